@@ -1,0 +1,15 @@
+import { type HttpHandler, httpHandler } from '../lib/http/handler.ts';
+import { Problem } from '../lib/http/problem.ts';
+import { json, NO_CONTENT } from '../lib/http/replies.ts';
+import { requiredText } from '../lib/settings/read.ts';
+
+const websocketUrl = requiredText('WEBSOCKET_URL');
+
+export const handler: HttpHandler = httpHandler({
+  'GET /config': async () => json({ websocketUrl, auth: false }),
+  $default: async ({ event }) => {
+    // This route also catches CORS preflights, which must succeed. The gateway adds their headers.
+    if (event.requestContext.http.method === 'OPTIONS') return NO_CONTENT;
+    throw new Problem(404, 'There is no such route.');
+  },
+});

@@ -1,0 +1,33 @@
+import { loadStates } from '../lib/dynamo/states.ts';
+import { type HttpHandler, httpHandler } from '../lib/http/handler.ts';
+import { Problem } from '../lib/http/problem.ts';
+import { json } from '../lib/http/replies.ts';
+import { createPublisher } from '../lib/kafka/publisher.ts';
+import { topicName } from '../lib/kafka/topics.ts';
+import { within } from '../lib/runtime/async.ts';
+import { describeFailure, log } from '../lib/runtime/log.ts';
+
+const CHECK_LIMIT_MS = 4000;
+
+const publisher = createPublisher();
+const checks: Record<string, () => Promise<unknown>> = {
+  Kafka: () => publisher.check(topicName('beats')),
+  DynamoDB: () => loadStates([0]),
+};
+
+export const handler: HttpHandler = httpHandler({
+  'GET /health': async () => {
+    const down: string[] = [];
+    await Promise.all(
+      Object.entries(checks).map(([name, check]) =>
+        within(CHECK_LIMIT_MS, check()).catch((error: unknown) => {
+          log.warn('health check failed', { dependency: name, failure: describeFailure(error) });
+          down.push(name);
+        }),
+      ),
+    );
+    if (down.length === 0) return json({ status: 'ok' });
+    const dependency = down.sort().join(', ');
+    throw new Problem(503, `Not available: ${dependency}.`, { dependency });
+  },
+});

@@ -1,0 +1,49 @@
+import { MAX_USER_ID } from '../lib/domain/beat.ts';
+import type { Rate } from '../lib/domain/rate.ts';
+import { endOf, newestPage } from '../lib/domain/rate-page.ts';
+import { newestFirst } from '../lib/domain/runs.ts';
+import { readRuns } from '../lib/dynamo/history.ts';
+import { listUsers } from '../lib/dynamo/states.ts';
+import { type HttpHandler, type HttpRequest, httpHandler } from '../lib/http/handler.ts';
+import {
+  cursorParameter,
+  cursorText,
+  limitParameter,
+  numberParameter,
+  pinnedRange,
+  rangeParameters,
+  userIdParameter,
+} from '../lib/http/parameters.ts';
+import { json, nextLink, type Reply, urlWith } from '../lib/http/replies.ts';
+
+/** A page ends here even if it is not full, well before API Gateway's 30 seconds. */
+const PAGE_TIME_MS = 10_000;
+
+async function users({ event }: HttpRequest): Promise<Reply> {
+  const limit = limitParameter(event);
+  const found = await listUsers(numberParameter(event, 'cursor', 0, MAX_USER_ID) ?? 0, limit + 1);
+  const next = found.length > limit ? urlWith(event, { cursor: found[limit - 1] ?? null }) : null;
+  return json(
+    found.slice(0, limit).map((userId) => ({ userId })),
+    nextLink(next),
+  );
+}
+
+async function heartRates({ event }: HttpRequest): Promise<Reply> {
+  const userId = userIdParameter(event);
+  const nowMs = Date.now();
+  const range = rangeParameters(event, nowMs);
+  const cursor = cursorParameter(event);
+  const toMs = cursor ? Math.min(range.toMs, endOf(cursor)) : range.toMs;
+  const wanted = (rate: Rate): boolean =>
+    rate.timestamp >= range.fromMs && rate.timestamp < toMs && (!cursor || newestFirst(cursor, rate) < 0);
+  const runs = readRuns(userId, { ...range, toMs }, 'newest-first');
+  const page = await newestPage(runs, wanted, limitParameter(event), () => Date.now() - nowMs > PAGE_TIME_MS);
+  const next = page.next && urlWith(event, { ...pinnedRange(range), cursor: cursorText(page.next) });
+  return json(page.rates, nextLink(next));
+}
+
+export const handler: HttpHandler = httpHandler({
+  'GET /users': users,
+  'GET /users/{userId}/heart-rates': heartRates,
+});

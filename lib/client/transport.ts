@@ -1,0 +1,90 @@
+import { HeartwireClientError } from './errors.ts';
+import { pause, retryDelayMs } from './timing.ts';
+
+const REQUEST_LIMIT_MS = 35_000;
+
+export interface TransportOptions {
+  /** Where the HTTP API is, for example `http://127.0.0.1:3000`. */
+  url: string;
+  /** A function is asked before every request and connection, so it can hand out a renewed token. */
+  token?: string | (() => string | undefined | Promise<string | undefined>);
+  /** How often a call that failed in a passing way is repeated. The default, 8, spans about 15 seconds. */
+  retries?: number;
+}
+
+export interface Call {
+  method?: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  path: string;
+  query?: Record<string, string | number | boolean | undefined>;
+  body?: unknown;
+  retries?: number;
+  signal?: AbortSignal;
+}
+
+export interface Answer {
+  status: number;
+  text: string;
+  /** The query of the next page, if there is one. */
+  next: Record<string, string> | undefined;
+}
+
+export async function tokenOf({ token }: TransportOptions): Promise<string | undefined> {
+  return typeof token === 'function' ? token() : token;
+}
+
+function detailIn(text: string): string | undefined {
+  try {
+    const { detail }: { detail?: unknown } = JSON.parse(text);
+    return typeof detail === 'string' ? detail : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+async function callOnce(
+  options: TransportOptions,
+  { method, path, query, body, signal }: Call,
+): Promise<Answer> {
+  const url = new URL(options.url.replace(/\/+$/, '') + path);
+  for (const [name, value] of Object.entries(query ?? {})) {
+    if (value !== undefined) url.searchParams.set(name, String(value));
+  }
+  const token = await tokenOf(options);
+  const headers = new Headers(token ? { authorization: `Bearer ${token}` } : {});
+  if (body !== undefined) headers.set('content-type', 'application/json');
+  const abort = new AbortController();
+  const giveUp = (): void => abort.abort();
+  const timer = setTimeout(giveUp, REQUEST_LIMIT_MS);
+  signal?.addEventListener('abort', giveUp);
+  let response: Response;
+  let text: string;
+  try {
+    response = await fetch(url, { method, headers, body: JSON.stringify(body), signal: abort.signal });
+    text = await response.text();
+  } catch (cause) {
+    throw new HeartwireClientError(0, `No answer from ${url.origin}`, { cause });
+  } finally {
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', giveUp);
+  }
+  const { status } = response;
+  if (!response.ok)
+    throw new HeartwireClientError(status, detailIn(text) ?? `${url.origin} answered ${status}`);
+  // Only the link's query is taken, so the token goes nowhere but to the configured URL.
+  const link = /<([^>]*)>\s*;\s*rel="next"/.exec(response.headers.get('link') ?? '')?.[1];
+  return { status, text, next: link ? Object.fromEntries(new URL(link, url).searchParams) : undefined };
+}
+
+export async function call(options: TransportOptions, request: Call): Promise<Answer> {
+  const retries = request.retries ?? options.retries ?? 8;
+  for (let attempt = 0; ; attempt++) {
+    request.signal?.throwIfAborted();
+    try {
+      return await callOnce(options, request);
+    } catch (error) {
+      request.signal?.throwIfAborted();
+      if (!(error instanceof HeartwireClientError && error.retryable) || attempt >= retries) throw error;
+      await pause(retryDelayMs(attempt), request.signal);
+    }
+  }
+}

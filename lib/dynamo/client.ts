@@ -1,0 +1,63 @@
+import { type AttributeValue, DynamoDBClient } from '@aws-sdk/client-dynamodb';
+import { HeartwireError, UnavailableError } from '../runtime/errors.ts';
+import { requiredText } from '../settings/read.ts';
+
+export type Item = Record<string, AttributeValue>;
+
+/** As many calls at once as the SDK's default pool serves without queueing much. */
+export const CONCURRENT_CALLS = 32;
+
+export const dynamo: DynamoDBClient = new DynamoDBClient({
+  // The SDK waits for ever by default, which would spend a function's whole timeout on one dead socket.
+  requestHandler: { connectionTimeout: 2000, requestTimeout: 5000, throwOnRequestTimeout: true },
+});
+
+export function tableName(table: 'state' | 'history' | 'sockets'): string {
+  return requiredText('TABLE_PREFIX') + table;
+}
+
+export function unavailable(error: unknown): never {
+  throw new UnavailableError('DynamoDB', error);
+}
+
+/** For a conditional write: false if the condition did not hold. */
+export async function conditionHeld(write: Promise<unknown>): Promise<boolean> {
+  try {
+    await write;
+    return true;
+  } catch (error) {
+    return error instanceof Error && error.name === 'ConditionalCheckFailedException'
+      ? false
+      : unavailable(error);
+  }
+}
+
+export function numberValue(value: number): AttributeValue {
+  return { N: String(value) };
+}
+
+export function numberIn(item: Item | undefined, name: string): number | undefined {
+  const text = item?.[name]?.N;
+  return text === undefined ? undefined : Number(text);
+}
+
+/** An item's packed data. A format from a later release is refused rather than misread or overwritten. */
+export function dataIn(item: Item, version: number): Buffer {
+  const bytes = item.data?.B;
+  if (numberIn(item, 'v') !== version || !bytes) {
+    throw new HeartwireError(
+      `a stored item has format ${item.v?.N}, and this release reads format ${version}`,
+    );
+  }
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** DynamoDB's TTL takes seconds. */
+export function expiryValue(expiresAtMs: number): AttributeValue {
+  return numberValue(Math.ceil(expiresAtMs / 1000));
+}
+
+/** TTL can take days to remove an item, so readers must check for themselves. */
+export function isExpired(item: Item, nowMs: number): boolean {
+  return (numberIn(item, 'expiresAt') ?? Number.POSITIVE_INFINITY) * 1000 <= nowMs;
+}

@@ -1,0 +1,34 @@
+import { QRS_TYPES } from '../domain/beat.ts';
+import { type Rate, RESET_REASONS } from '../domain/rate.ts';
+
+/** The layout is described in schemas/internal/history-run.avsc. */
+export interface PackedRate {
+  ms: number;
+  hri: number;
+  halves: number;
+  kind: number;
+}
+
+export function packRate(rate: Rate, sinceMs: number): PackedRate {
+  const reason = rate.resetReason === null ? 0 : RESET_REASONS.indexOf(rate.resetReason) + 1;
+  return {
+    ms: rate.timestamp - sinceMs,
+    hri: rate.hri,
+    halves: rate.value === null ? -1 : rate.value * 2,
+    kind: QRS_TYPES.indexOf(rate.qrs) + reason * 8,
+  };
+}
+
+export function unpackRate(packed: PackedRate, sinceMs: number, userId: number, seq: number): Rate {
+  const resetReason = packed.kind < 8 ? null : (RESET_REASONS[(packed.kind >> 3) - 1] ?? null);
+  return {
+    userId,
+    value: packed.halves < 0 ? null : packed.halves / 2,
+    timestamp: sinceMs + packed.ms,
+    isReset: resetReason !== null,
+    resetReason,
+    seq,
+    hri: packed.hri,
+    qrs: QRS_TYPES[packed.kind & 7] ?? 'X',
+  };
+}

@@ -1,0 +1,51 @@
+import { PutItemCommand } from '@aws-sdk/client-dynamodb';
+import { NEW_USER } from '../domain/user-state.ts';
+import { eachLimited } from '../runtime/async.ts';
+import { HeartwireError } from '../runtime/errors.ts';
+import { getAll, queryPages } from './batches.ts';
+import { CONCURRENT_CALLS, conditionHeld, dynamo, numberIn, numberValue, tableName } from './client.ts';
+import { fromStateItem, LISTED, type StoredState, toStateItem } from './state-item.ts';
+
+const table = tableName('state');
+
+/** Reads the states together, and returns a look-up that also answers for users who have none yet. */
+export async function loadStates(userIds: Iterable<number>): Promise<(userId: number) => StoredState> {
+  const keys = [...userIds].map((userId) => ({ userId: numberValue(userId) }));
+  const found = new Map((await getAll(table, keys)).map(fromStateItem).map((each) => [each.userId, each]));
+  return (userId) => found.get(userId) ?? { userId, revision: 0, state: NEW_USER };
+}
+
+/** Saves each state unless another run has saved since `revision` was read; then the batch must be repeated. */
+export async function saveStates(states: readonly StoredState[]): Promise<void> {
+  let overtaken = 0;
+  await eachLimited(states, CONCURRENT_CALLS, async ({ userId, revision, state }) => {
+    const put = new PutItemCommand({
+      TableName: table,
+      Item: toStateItem({ userId, revision: revision + 1, state }),
+      ...(revision === 0
+        ? { ConditionExpression: 'attribute_not_exists(rev)' }
+        : {
+            ConditionExpression: 'rev = :read',
+            ExpressionAttributeValues: { ':read': numberValue(revision) },
+          }),
+    });
+    if (!(await conditionHeld(dynamo.send(put)))) overtaken += 1;
+  });
+  if (overtaken > 0) throw new HeartwireError(`another run saved ${overtaken} of these states first`);
+}
+
+/** Ascending. The index holds only keys, so it is written when a user appears and not with each beat. */
+export async function listUsers(afterUserId: number, limit: number): Promise<number[]> {
+  const userIds: number[] = [];
+  const query = {
+    TableName: table,
+    IndexName: 'users',
+    KeyConditionExpression: 'listed = :listed AND userId > :after',
+    ExpressionAttributeValues: { ':listed': { S: LISTED }, ':after': numberValue(afterUserId) },
+  };
+  for await (const items of queryPages(query, limit)) {
+    for (const item of items) userIds.push(numberIn(item, 'userId') ?? 0);
+    if (userIds.length >= limit) break;
+  }
+  return userIds.slice(0, limit);
+}

@@ -1,0 +1,84 @@
+import { DeleteItemCommand, UpdateItemCommand } from '@aws-sdk/client-dynamodb';
+import { eachLimited } from '../runtime/async.ts';
+import { getAll } from './batches.ts';
+import {
+  CONCURRENT_CALLS,
+  conditionHeld,
+  dynamo,
+  expiryValue,
+  type Item,
+  numberValue,
+  tableName,
+  unavailable,
+} from './client.ts';
+
+// Two kinds of item share the table:
+//   user#<id>    an attribute "@<connection id>" for each watcher, holding when it lapses. One batch read
+//                thus finds the watchers of a hundred users.
+//   socket#<id>  `userIds`, the users to clean up when the socket goes.
+const table = tableName('sockets');
+/** API Gateway ends every connection after two hours. */
+export const MAX_SOCKET_LIFE_MS = 2 * 3_600_000;
+
+export interface Watcher {
+  userId: number;
+  connectionId: string;
+  expiresAtMs: number;
+}
+
+const userItem = (userId: number): Item => ({ id: { S: `user#${userId}` } });
+const socketItem = (connectionId: string): Item => ({ id: { S: `socket#${connectionId}` } });
+
+export async function addWatcher({ userId, connectionId, expiresAtMs }: Watcher): Promise<void> {
+  const ttl = expiryValue(Date.now() + MAX_SOCKET_LIFE_MS);
+  const noteUser = new UpdateItemCommand({
+    TableName: table,
+    Key: socketItem(connectionId),
+    UpdateExpression: 'ADD userIds :user SET expiresAt = :ttl',
+    ExpressionAttributeValues: { ':user': { NS: [String(userId)] }, ':ttl': ttl },
+  });
+  const noteSocket = new UpdateItemCommand({
+    TableName: table,
+    Key: userItem(userId),
+    UpdateExpression: 'SET #socket = :until, expiresAt = :ttl',
+    ExpressionAttributeNames: { '#socket': `@${connectionId}` },
+    ExpressionAttributeValues: { ':until': numberValue(expiresAtMs), ':ttl': ttl },
+  });
+  await dynamo.send(noteUser).catch(unavailable);
+  await dynamo.send(noteSocket).catch(unavailable);
+}
+
+export async function removeWatcher(userId: number, connectionId: string): Promise<void> {
+  const remove = new UpdateItemCommand({
+    TableName: table,
+    Key: userItem(userId),
+    UpdateExpression: 'REMOVE #socket',
+    // Without this the update would create an item that never expires.
+    ConditionExpression: 'attribute_exists(id)',
+    ExpressionAttributeNames: { '#socket': `@${connectionId}` },
+  });
+  await conditionHeld(dynamo.send(remove));
+}
+
+/** Forgets a socket and all that it follows. `alsoUserIds` covers watchers whose socket item is gone. */
+export async function removeSocket(connectionId: string, alsoUserIds: Iterable<number> = []): Promise<void> {
+  const remove = new DeleteItemCommand({
+    TableName: table,
+    Key: socketItem(connectionId),
+    ReturnValues: 'ALL_OLD',
+  });
+  const { Attributes } = await dynamo.send(remove).catch(unavailable);
+  const userIds = new Set([...(Attributes?.userIds?.NS ?? []).map(Number), ...alsoUserIds]);
+  await eachLimited(userIds, CONCURRENT_CALLS, (userId) => removeWatcher(userId, connectionId));
+}
+
+/** Includes lapsed watchers, so that the caller can clear them away. */
+export async function watchersOf(userIds: Iterable<number>): Promise<Watcher[]> {
+  const items = await getAll(table, [...userIds].map(userItem));
+  return items.flatMap((item) => {
+    const userId = Number(item.id?.S?.slice('user#'.length));
+    return Object.entries(item)
+      .filter(([name]) => name.startsWith('@'))
+      .map(([name, until]) => ({ userId, connectionId: name.slice(1), expiresAtMs: Number(until.N) }));
+  });
+}

@@ -1,0 +1,51 @@
+import { randomUUID } from 'node:crypto';
+import middy from '@middy/core';
+import type { APIGatewayProxyEventV2, Context } from 'aws-lambda';
+import { describeFailure, log } from '../runtime/log.ts';
+import { Problem, problemReply, toProblem } from './problem.ts';
+import type { Reply } from './replies.ts';
+
+export interface HttpRequest {
+  event: APIGatewayProxyEventV2;
+  /** Sent back as X-Request-Id, and carried by the request's beats through every function. */
+  requestId: string;
+}
+
+export type Route = (request: HttpRequest) => Promise<Reply>;
+export type HttpHandler = (event: APIGatewayProxyEventV2, context: Context) => Promise<Reply>;
+
+/** Short, because it travels with every beat. */
+function newRequestId(): string {
+  const uuid = randomUUID();
+  return uuid.slice(0, 4) + uuid.slice(-12);
+}
+
+function withCommonHeaders(reply: Reply, requestId: string): Reply {
+  const common = {
+    'cache-control': 'no-store',
+    'x-content-type-options': 'nosniff',
+    'x-request-id': requestId,
+  };
+  return { ...reply, headers: { ...common, ...reply.headers } };
+}
+
+/** `routes` is keyed as in serverless.yml, for example `GET /users`. */
+export function httpHandler(routes: Record<string, Route>): HttpHandler {
+  const handler = middy<HttpRequest, Reply>({ timeoutEarlyInMillis: 0 })
+    .onError(({ event: { event, requestId }, error }) => {
+      const problem = toProblem(error);
+      if (problem.status >= 500) {
+        log.error('request failed', { route: event.routeKey, requestId, failure: describeFailure(error) });
+      }
+      return problemReply(problem);
+    })
+    .handler((request) => {
+      const route = routes[request.event.routeKey];
+      if (!route) throw new Problem(404, 'There is no such route.');
+      return route(request);
+    });
+  return async (event, context) => {
+    const requestId = newRequestId();
+    return withCommonHeaders(await handler({ event, requestId }, context), requestId);
+  };
+}

@@ -1,0 +1,93 @@
+import type { APIGatewayProxyEventV2 } from 'aws-lambda';
+import { MAX_TIMESTAMP_MS, MAX_USER_ID } from '../domain/beat.ts';
+import type { RateCursor } from '../domain/rate-page.ts';
+import type { TimeRange } from '../domain/time.ts';
+import { Problem } from './problem.ts';
+import { toEpochMs } from './values.ts';
+
+export const MAX_PAGE_SIZE = 10_000;
+
+function wholeNumber(field: string, text: string, min: number, max: number): number {
+  const value = Number(text);
+  if (/^\d+$/.test(text) && value >= min && value <= max) return value;
+  throw new Problem(400, `${field} must be a whole number from ${min} to ${max}.`, { field, limit: max });
+}
+
+export function userIdParameter(event: APIGatewayProxyEventV2): number {
+  return wholeNumber('userId', event.pathParameters?.userId ?? '', 1, MAX_USER_ID);
+}
+
+export function numberParameter(
+  event: APIGatewayProxyEventV2,
+  field: string,
+  min: number,
+  max: number,
+): number | undefined {
+  const text = event.queryStringParameters?.[field];
+  return text === undefined ? undefined : wholeNumber(field, text, min, max);
+}
+
+export function choiceParameter<T extends string>(
+  event: APIGatewayProxyEventV2,
+  field: string,
+  choices: readonly T[],
+): T | undefined {
+  const text = event.queryStringParameters?.[field]?.toLowerCase();
+  const chosen = choices.find((choice) => choice === text);
+  if (text === undefined || chosen) return chosen;
+  throw new Problem(400, `${field} must be one of ${choices.join(', ')}.`, { field });
+}
+
+export function limitParameter(event: APIGatewayProxyEventV2): number {
+  return numberParameter(event, 'limit', 1, MAX_PAGE_SIZE) ?? MAX_PAGE_SIZE;
+}
+
+function timeParameter(event: APIGatewayProxyEventV2, field: string): number | undefined {
+  const text = event.queryStringParameters?.[field];
+  if (text === undefined) return undefined;
+  if (text === '0') return 0;
+  // An unescaped "+" in a query arrives as a space.
+  const time = toEpochMs(text.replace(/(:\d\d(?:\.\d+)?) (\d\d(?::?\d\d)?)$/, '$1+$2'));
+  if (typeof time === 'string') throw new Problem(400, `${field} ${time}.`, { field });
+  return time;
+}
+
+export function rangeParameters(
+  event: APIGatewayProxyEventV2,
+  nowMs: number,
+  defaultSeconds = 60,
+): TimeRange {
+  const seconds = numberParameter(event, 'lastNSeconds', 1, Math.floor(MAX_TIMESTAMP_MS / 1000));
+  const fromMs = timeParameter(event, 'from');
+  const toMs = timeParameter(event, 'to');
+  if (fromMs === undefined && toMs === undefined) {
+    // No upper end: a watch whose clock runs fast must still see its rates.
+    return {
+      fromMs: Math.max(0, nowMs - (seconds ?? defaultSeconds) * 1000 + 1),
+      toMs: MAX_TIMESTAMP_MS + 1,
+    };
+  }
+  if (seconds !== undefined) {
+    throw new Problem(400, 'Give lastNSeconds, or from and to, but not both.', { field: 'lastNSeconds' });
+  }
+  const range = { fromMs: fromMs ?? 0, toMs: toMs ?? MAX_TIMESTAMP_MS + 1 };
+  if (range.fromMs > range.toMs) throw new Problem(400, 'from must not be after to.', { field: 'from' });
+  return range;
+}
+
+/** For a next link: the range stays where it was, however long the caller takes over the pages. */
+export function pinnedRange({ fromMs }: TimeRange): Record<string, string | null> {
+  return { lastNSeconds: null, from: new Date(fromMs).toISOString() };
+}
+
+export function cursorParameter(event: APIGatewayProxyEventV2): RateCursor | null {
+  const text = event.queryStringParameters?.cursor;
+  if (text === undefined) return null;
+  const match = /^(\d{1,15})_(\d{1,16})$/.exec(text);
+  if (!match) throw new Problem(400, 'cursor must come from a Link header.', { field: 'cursor' });
+  return { timestamp: Number(match[1]), seq: Number(match[2]) };
+}
+
+export function cursorText({ timestamp, seq }: RateCursor): string {
+  return `${timestamp}_${seq}`;
+}

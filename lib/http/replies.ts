@@ -1,0 +1,36 @@
+import type { APIGatewayProxyEventV2 } from 'aws-lambda';
+
+export interface Reply {
+  statusCode: number;
+  headers?: Record<string, string>;
+  body?: string;
+  isBase64Encoded?: boolean;
+}
+
+export const NO_CONTENT: Reply = { statusCode: 204 };
+
+export function json(value: unknown, headers: Record<string, string> = {}): Reply {
+  return {
+    statusCode: 200,
+    headers: { 'content-type': 'application/json', ...headers },
+    body: JSON.stringify(value),
+  };
+}
+
+/** This request's URL with some parameters set, or removed where the value is null. */
+export function urlWith(
+  event: APIGatewayProxyEventV2,
+  changes: Record<string, string | number | null>,
+): string {
+  const query = new URLSearchParams(event.rawQueryString);
+  for (const [name, value] of Object.entries(changes)) {
+    if (value === null) query.delete(name);
+    else query.set(name, String(value));
+  }
+  const scheme = event.headers['x-forwarded-proto'] === 'https' ? 'https' : 'http';
+  return `${scheme}://${event.headers.host}${event.rawPath}?${query}`;
+}
+
+export function nextLink(url: string | null | undefined): Record<string, string> {
+  return url ? { link: `<${url}>; rel="next"` } : {};
+}

@@ -1,0 +1,30 @@
+import type { Beat } from '../domain/beat.ts';
+import { laneOf } from '../domain/positions.ts';
+import type { Arrival } from '../domain/user-state.ts';
+import type { Delivery } from './handler.ts';
+
+export interface TracedArrival extends Arrival {
+  requestId: string;
+}
+
+/** What a batch from heart-beats-valid asks of `compute`. A foreign producer's tombstone asks nothing. */
+export function arrivalsOf(deliveries: readonly Delivery<Beat>[]): TracedArrival[] {
+  const arrivals: TracedArrival[] = [];
+  for (const { record, envelope, value } of deliveries) {
+    const beat = value ?? envelope.rejected;
+    if (!beat || beat.userId <= 0) continue;
+    const position = envelope.position ?? {
+      lane: laneOf('valid', record.partition),
+      offset: record.offset,
+      receivedAtMs: record.timestamp,
+    };
+    arrivals.push({
+      userId: beat.userId,
+      beat,
+      position,
+      place: envelope.place,
+      requestId: envelope.requestId,
+    });
+  }
+  return arrivals;
+}

@@ -1,0 +1,81 @@
+import { connect, type Socket } from 'node:net';
+import kafkajs, { type Cluster, type Kafka } from 'kafkajs';
+import { SettingError } from '../runtime/errors.ts';
+import { kafkaBrokers } from '../settings/kafka.ts';
+
+/** Producers must agree on the number of partitions soon after it changes, or a user's order would split. */
+const METADATA_MAX_AGE_MS = 2000;
+
+/**
+ * One life of a set of sockets to a cluster. It retries nothing and has no time limits: callers set a limit,
+ * and after any failure destroy it and open another, so that no half-dead state outlives an error.
+ */
+export interface Connection {
+  kafka: Kafka;
+  /** Connects if need be, and has fresh metadata for `topics`. */
+  cluster(topics: readonly string[]): Promise<Cluster>;
+  destroy(): void;
+}
+
+/** kafkajs hands its cluster, the level that can produce and fetch by partition, to partition assigners. */
+function clusterOf(kafka: Kafka): Cluster {
+  const found: Cluster[] = [];
+  kafka.consumer({
+    groupId: 'never-joined',
+    allowAutoTopicCreation: false,
+    metadataMaxAge: METADATA_MAX_AGE_MS,
+    partitionAssigners: [
+      (context) => {
+        found.push(context.cluster);
+        return kafkajs.PartitionAssigners.roundRobin(context);
+      },
+    ],
+  });
+  if (!found[0]) throw new Error('kafkajs did not hand over its cluster');
+  return found[0];
+}
+
+export async function openConnection(brokers: readonly string[] = kafkaBrokers()): Promise<Connection> {
+  if (brokers.length === 0) throw new SettingError('KAFKA_BROKERS is not set');
+  const sockets = new Set<Socket>();
+  let destroyed = false;
+  const kafka = new kafkajs.Kafka({
+    clientId: 'heartwire',
+    // Without retries kafkajs tries only the first, so each life starts from another.
+    brokers: rotated(brokers),
+    connectionTimeout: 5000,
+    enforceRequestTimeout: false,
+    retry: { retries: 0 },
+    logLevel: kafkajs.logLevel.NOTHING,
+    socketFactory: ({ host, port, onConnect }) => {
+      if (destroyed) throw new Error('the connection was given up');
+      const socket = connect({ host, port }, onConnect);
+      sockets.add(socket);
+      socket.once('close', () => sockets.delete(socket));
+      return socket.setNoDelay(true).setKeepAlive(true, 60_000);
+    },
+  });
+  const cluster = clusterOf(kafka);
+  let connected: Promise<void> | undefined;
+  return {
+    kafka,
+    async cluster(topics) {
+      connected ??= cluster.connect();
+      await connected;
+      await cluster.addMultipleTargetTopics([...topics]);
+      await cluster.refreshMetadataIfNecessary();
+      return cluster;
+    },
+    destroy() {
+      destroyed = true;
+      for (const socket of sockets) socket.destroy(new Error('the connection was given up'));
+    },
+  };
+}
+
+let lives = Math.floor(Math.random() * 1000);
+
+function rotated(brokers: readonly string[]): string[] {
+  const first = lives++ % brokers.length;
+  return [...brokers.slice(first), ...brokers.slice(0, first)];
+}

@@ -1,0 +1,65 @@
+import middy from '@middy/core';
+import type { Context } from 'aws-lambda';
+import type { Codec } from '../avro/codec.ts';
+import { UnreadableError } from '../runtime/errors.ts';
+import { describeFailure, log } from '../runtime/log.ts';
+import { deadLetter } from './dead-letters.ts';
+import { type Envelope, envelopeOf } from './envelope.ts';
+import { type KafkaEvent, recordsOf } from './lambda-event.ts';
+import type { OutgoingRecord, Publisher, StoredRecord } from './records.ts';
+
+export interface Delivery<T> {
+  record: StoredRecord;
+  envelope: Envelope;
+  /** Null for a tombstone. */
+  value: T | null;
+}
+
+export type KafkaHandler = (event: KafkaEvent, context: Context) => Promise<void>;
+
+/** The values of a batch, without its tombstones. */
+export function valuesOf<T>(deliveries: readonly Delivery<T>[]): T[] {
+  return deliveries.map(({ value }) => value).filter((value) => value !== null);
+}
+
+/**
+ * Lambda repeats a failing batch for ever. So a record that can never be read is set aside here, before
+ * `work` runs, and whatever `work` throws is taken to be passing and fails the batch.
+ */
+export function kafkaHandler<T>(
+  codec: Codec<T>,
+  publisher: Publisher,
+  work: (deliveries: Delivery<T>[], context: Context) => Promise<void>,
+): KafkaHandler {
+  return middy<KafkaEvent, void>({ timeoutEarlyInMillis: 0 })
+    .onError((request) => {
+      const failure = describeFailure(request.error);
+      log.error('batch failed', { function: request.context.functionName, failure });
+      // The runtime logs what is thrown, so that too must be free of data.
+      request.error = new Error(failure);
+    })
+    .handler(async (event, context) => {
+      const records = recordsOf(event);
+      const decode = await codec.decoder(records.map(({ value }) => value));
+      const deliveries: Delivery<T>[] = [];
+      const deadLetters: OutgoingRecord[] = [];
+      for (const record of records) {
+        try {
+          deliveries.push({
+            record,
+            envelope: envelopeOf(record),
+            value: record.value && decode(record.value),
+          });
+        } catch (error) {
+          if (!(error instanceof UnreadableError)) throw error;
+          deadLetters.push(deadLetter(record, error.message));
+        }
+      }
+      await work(deliveries, context);
+      // Last, so that a batch repeated during an outage does not write its dead letters each time.
+      if (deadLetters.length > 0) {
+        await publisher.publish(deadLetters);
+        log.warn('dead letters written', { function: context.functionName, count: deadLetters.length });
+      }
+    });
+}

@@ -1,0 +1,22 @@
+import kafkajs, { type PartitionMetadata } from 'kafkajs';
+
+const javaCompatible = kafkajs.Partitioners.DefaultPartitioner();
+
+/** Places keys as Java's producer does. It hashes once for a run of records that share a key buffer. */
+export function partitioner(partitionCount: number): (key: Buffer | null) => number {
+  const partitionMetadata: PartitionMetadata[] = Array.from({ length: partitionCount }, (_, partitionId) => ({
+    partitionId,
+    partitionErrorCode: 0,
+    leader: 0,
+    replicas: [],
+    isr: [],
+  }));
+  let lastKey: Buffer | null | undefined;
+  let partition = 0;
+  return (key) => {
+    if (key !== lastKey)
+      partition = javaCompatible({ topic: '', partitionMetadata, message: { key, value: null } });
+    lastKey = key;
+    return partition;
+  };
+}

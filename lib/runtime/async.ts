@@ -1,0 +1,51 @@
+/** Rejects if `work` has not settled in time. The work itself goes on. */
+export async function within<T>(limitMs: number, work: Promise<T>): Promise<T> {
+  let timer: NodeJS.Timeout | undefined;
+  const expiry = new Promise<never>((_, reject) => {
+    timer = setTimeout(() => reject(new Error(`no answer within ${limitMs} ms`)), Math.max(0, limitMs));
+  });
+  try {
+    return await Promise.race([work, expiry]);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/** Doubles with each attempt up to `maxMs`, with jitter so that callers do not return together. */
+export function backoffMs(attempt: number, firstMs: number, maxMs: number): number {
+  return Math.min(maxMs, firstMs * 2 ** attempt) * (0.5 + Math.random() / 2);
+}
+
+/**
+ * Runs at most `limit` calls at a time. After a failure it starts no more, and waits for those under way
+ * before it throws: Lambda would freeze them and let them finish during some later invocation.
+ */
+export async function eachLimited<T>(
+  items: Iterable<T>,
+  limit: number,
+  work: (item: T) => Promise<void>,
+): Promise<void> {
+  const queue = [...items].reverse();
+  const failures: unknown[] = [];
+  const worker = async (): Promise<void> => {
+    for (let item = queue.pop(); item !== undefined && failures.length === 0; item = queue.pop()) {
+      await work(item).catch((error: unknown) => failures.push(error));
+    }
+  };
+  await Promise.all(Array.from({ length: Math.min(limit, queue.length) }, worker));
+  if (failures.length > 0) throw failures[0];
+}
+
+/** Keeps the first success for each key. A failure is not kept, so the next call tries again. */
+export function remembered<K, V>(load: (key: K) => Promise<V>): (key: K) => Promise<V> {
+  const results = new Map<K, Promise<V>>();
+  return (key) => {
+    let result = results.get(key);
+    if (!result) {
+      result = load(key);
+      results.set(key, result);
+      result.catch(() => results.delete(key));
+    }
+    return result;
+  };
+}

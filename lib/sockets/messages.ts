@@ -1,0 +1,46 @@
+import { MAX_USER_ID } from '../domain/beat.ts';
+import { inChunksByWeight } from '../domain/group.ts';
+import type { Rate } from '../domain/rate.ts';
+import { isObject } from '../http/body.ts';
+import { toNumber } from '../http/values.ts';
+import { HeartwireError } from '../runtime/errors.ts';
+
+/** With the wrapping, under API Gateway's frame limit of 32 KB. */
+const MAX_RATES_BYTES = 31_000;
+const MAX_COMMAND_LENGTH = 1024;
+
+export type Command = { action: 'subscribe' | 'unsubscribe'; userId: number } | { action: 'ping' };
+
+/** A fault in what the client sent. */
+export class CommandError extends HeartwireError {
+  override name = 'CommandError';
+}
+
+export function readCommand(body: unknown): Command {
+  if (typeof body !== 'string') throw new CommandError('Send JSON in a text frame.');
+  if (body.length > MAX_COMMAND_LENGTH) {
+    throw new CommandError(`A message may have at most ${MAX_COMMAND_LENGTH} characters.`);
+  }
+  let sent: unknown;
+  try {
+    sent = JSON.parse(body);
+  } catch {
+    throw new CommandError('The message is not JSON.');
+  }
+  if (isObject(sent) && sent.action === 'ping') return { action: 'ping' };
+  if (!isObject(sent) || (sent.action !== 'subscribe' && sent.action !== 'unsubscribe')) {
+    throw new CommandError('action must be subscribe, unsubscribe or ping.');
+  }
+  const userId = toNumber(sent.userId) ?? 0;
+  if (!Number.isInteger(userId) || userId < 1 || userId > MAX_USER_ID) {
+    throw new CommandError(`userId must be a whole number from 1 to ${MAX_USER_ID}.`);
+  }
+  return { action: sent.action, userId };
+}
+
+export function rateMessages(userId: number, rates: readonly Rate[]): string[] {
+  const texts = rates.map((rate) => JSON.stringify(rate));
+  return inChunksByWeight(texts, MAX_RATES_BYTES, (text) => text.length + 1).map(
+    (chunk) => `{"type":"heart-rates","userId":${userId},"rates":[${chunk.join(',')}]}`,
+  );
+}

@@ -1,0 +1,109 @@
+asyncapi: 3.0.0
+info:
+  title: Heartwire socket and topics
+  version: 0.1.0
+  description: Delivery is at least once everywhere. Drop repeated rates by userId and seq.
+servers:
+  socket: { host: "127.0.0.1:3001", protocol: ws }
+  kafka: { host: "127.0.0.1:3003", protocol: kafka }
+channels:
+  socket:
+    address: /
+    servers: [{ $ref: "#/servers/socket" }]
+    messages:
+      command: { $ref: "#/components/messages/command" }
+      subscribed: { $ref: "#/components/messages/subscribed" }
+      unsubscribed: { $ref: "#/components/messages/unsubscribed" }
+      heart-rates: { $ref: "#/components/messages/heart-rates" }
+      pong: { $ref: "#/components/messages/pong" }
+      error: { $ref: "#/components/messages/error" }
+  heart-beats:
+    address: heart-beats
+    description: Every accepted beat. Keys here and below are the user id as 8 big-endian bytes.
+    servers: [{ $ref: "#/servers/kafka" }]
+    messages: { beat: { $ref: "#/components/messages/HeartBeat" } }
+  heart-beats-valid:
+    address: heart-beats-valid
+    description: Plausible beats, and a tombstone in the place of each implausible one.
+    servers: [{ $ref: "#/servers/kafka" }]
+    messages: { beat: { $ref: "#/components/messages/HeartBeat" } }
+  heart-beats-invalid:
+    address: heart-beats-invalid
+    description: The header reason is invalid-qrs, hri-out-of-range, invalid-user-id or null-value.
+    servers: [{ $ref: "#/servers/kafka" }]
+    messages: { beat: { $ref: "#/components/messages/HeartBeat" } }
+  heart-rates:
+    address: heart-rates
+    servers: [{ $ref: "#/servers/kafka" }]
+    messages: { rate: { $ref: "#/components/messages/HeartRate" } }
+  heart-dead-letters:
+    address: heart-dead-letters
+    description: Unreadable records as they were, plus the headers dead-letter.topic, .partition, .offset, .timestamp and .error.
+    servers: [{ $ref: "#/servers/kafka" }]
+operations:
+  takeCommands:
+    action: receive
+    channel: { $ref: "#/channels/socket" }
+    messages: [{ $ref: "#/channels/socket/messages/command" }]
+  push:
+    action: send
+    channel: { $ref: "#/channels/socket" }
+    messages:
+      - $ref: "#/channels/socket/messages/subscribed"
+      - $ref: "#/channels/socket/messages/unsubscribed"
+      - $ref: "#/channels/socket/messages/heart-rates"
+      - $ref: "#/channels/socket/messages/pong"
+      - $ref: "#/channels/socket/messages/error"
+  takeBeats: { action: receive, channel: { $ref: "#/channels/heart-beats" } }
+  publishRates: { action: send, channel: { $ref: "#/channels/heart-rates" } }
+components:
+  messages:
+    command:
+      payload:
+        type: object
+        required: [action]
+        properties:
+          action: { enum: [subscribe, unsubscribe, ping] }
+          userId: { $ref: "openapi.yaml#/components/schemas/UserId" }
+    subscribed:
+      summary: Every rate computed after this is sent.
+      payload:
+        type: object
+        required: [type, userId]
+        additionalProperties: false
+        properties: { type: { const: subscribed }, userId: { type: integer } }
+    unsubscribed:
+      payload:
+        type: object
+        required: [type, userId]
+        additionalProperties: false
+        properties: { type: { const: unsubscribed }, userId: { type: integer } }
+    heart-rates:
+      summary: Rates in seq order, under 32 KB a message.
+      payload:
+        type: object
+        required: [type, userId, rates]
+        additionalProperties: false
+        properties:
+          type: { const: heart-rates }
+          userId: { type: integer }
+          rates: { type: array, minItems: 1, items: { $ref: "openapi.yaml#/components/schemas/Rate" } }
+    pong:
+      payload:
+        type: object
+        required: [type]
+        additionalProperties: false
+        properties: { type: { const: pong } }
+    error:
+      summary: The socket stays open.
+      payload:
+        type: object
+        required: [type, message]
+        additionalProperties: false
+        properties: { type: { const: error }, message: { type: string } }
+    HeartBeat:
+      payload:
+        { schemaFormat: "application/vnd.apache.avro;version=1.9.0", schema: { $ref: heart-beat.avsc } }
+    HeartRate:
+      payload:
+        { schemaFormat: "application/vnd.apache.avro;version=1.9.0", schema: { $ref: heart-rate.avsc } }

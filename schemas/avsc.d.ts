@@ -1,0 +1,4 @@
+declare module '*.avsc' {
+  const schema: import('avsc').Schema;
+  export default schema;
+}

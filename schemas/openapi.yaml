@@ -1,0 +1,175 @@
+openapi: 3.1.0
+info:
+  title: Heartwire HTTP API
+  version: 0.1.0
+  description: Beats in, heart rates out. Not a medical device.
+  license: { name: MIT, identifier: MIT }
+servers:
+  - url: http://127.0.0.1:3000
+paths:
+  /heart-beats:
+    post: &sendBeats
+      operationId: sendBeats
+      summary: Send one beat, or up to 5,000, in at most 1 MiB
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              oneOf:
+                - $ref: "#/components/schemas/Beat"
+                - { type: array, maxItems: 5000, items: { $ref: "#/components/schemas/Beat" } }
+      responses:
+        "204": { description: Kafka has all of the beats. }
+        "400": { $ref: "#/components/responses/Problem" }
+        "413": { $ref: "#/components/responses/Problem" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+  /heart-beat-producer/heart-beats:
+    post:
+      <<: *sendBeats
+      operationId: sendBeatsOnOlderRoute
+  /users:
+    get:
+      operationId: listUsers
+      summary: List the users who have rates, in ascending order
+      parameters:
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: A page of users.
+          headers: { Link: { $ref: "#/components/headers/Link" } }
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  type: object
+                  required: [userId]
+                  additionalProperties: false
+                  properties: { userId: { $ref: "#/components/schemas/UserId" } }
+        "400": { $ref: "#/components/responses/Problem" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+  /users/{userId}/heart-rates:
+    get:
+      operationId: listRates
+      summary: Read a user's rates, newest first
+      parameters:
+        - $ref: "#/components/parameters/userId"
+        - $ref: "#/components/parameters/lastNSeconds"
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: A page of rates. An unknown user has none.
+          headers: { Link: { $ref: "#/components/headers/Link" } }
+          content:
+            application/json:
+              schema: { type: array, items: { $ref: "#/components/schemas/Rate" } }
+        "400": { $ref: "#/components/responses/Problem" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+  /config:
+    get:
+      operationId: getConfig
+      summary: What a client needs in order to connect
+      responses:
+        "200":
+          description: The socket's URL, and whether tokens are required.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [websocketUrl, auth]
+                additionalProperties: false
+                properties: { websocketUrl: { type: string, format: uri }, auth: { type: boolean } }
+  /health:
+    get:
+      operationId: getHealth
+      summary: Check the dependencies
+      responses:
+        "200":
+          description: All of them answer.
+          content:
+            application/json:
+              schema: { type: object, required: [status], properties: { status: { const: ok } } }
+        "503": { $ref: "#/components/responses/Unavailable" }
+components:
+  parameters:
+    userId: { name: userId, in: path, required: true, schema: { $ref: "#/components/schemas/UserId" } }
+    lastNSeconds:
+      name: lastNSeconds
+      in: query
+      description: All that is newer than this. Not together with from or to.
+      schema: { type: integer, minimum: 1, default: 60 }
+    from:
+      {
+        name: from,
+        in: query,
+        description: Inclusive. 0 is the beginning.,
+        schema: { $ref: "#/components/schemas/Time" },
+      }
+    to: { name: to, in: query, description: Exclusive., schema: { $ref: "#/components/schemas/Time" } }
+    limit: { name: limit, in: query, schema: { type: integer, minimum: 1, maximum: 10000, default: 10000 } }
+    cursor: { name: cursor, in: query, description: Comes from a Link header., schema: { type: string } }
+  headers:
+    Link:
+      description: '`<url>; rel="next"` while there is more, even after a short or empty page.'
+      schema: { type: string }
+  responses:
+    Problem:
+      description: The request was refused, and had no effect.
+      content:
+        application/problem+json:
+          schema: { $ref: "#/components/schemas/Problem" }
+    Unavailable:
+      description: A dependency is down. Send the same request again.
+      headers: { Retry-After: { required: true, schema: { type: integer } } }
+      content:
+        application/problem+json:
+          schema: { $ref: "#/components/schemas/Problem" }
+  schemas:
+    UserId: { type: integer, minimum: 1, maximum: 9007199254740990 }
+    Time:
+      description: Epoch milliseconds, or ISO 8601 with an offset.
+      type: [integer, string]
+    Beat:
+      type: object
+      required: [userId, hri, qrs]
+      properties:
+        userId: { type: [integer, string] }
+        hri: { type: [number, string], description: Instantaneous beats a minute. Rounded to a whole number. }
+        qrs:
+          {
+            type: [string, integer],
+            description: "A, V, N, F, P or X in either case, or its position 0 to 5.",
+          }
+        timestamp: { $ref: "#/components/schemas/Time" }
+    Rate:
+      type: object
+      required: [userId, value, timestamp, isReset, resetReason, seq, hri, qrs]
+      additionalProperties: false
+      properties:
+        userId: { $ref: "#/components/schemas/UserId" }
+        value: { type: [number, "null"], description: The median of the window; null while it is not full. }
+        timestamp: { type: integer }
+        isReset: { type: boolean }
+        resetReason: { enum: [invalid-qrs, hri-out-of-range, time-reversed, gap, null] }
+        seq: { type: integer, minimum: 1 }
+        hri: { type: integer }
+        qrs: { enum: [A, V, "N", F, P, X] }
+    Problem:
+      description: RFC 9457.
+      type: object
+      required: [type, title, status, detail]
+      additionalProperties: false
+      properties:
+        type: { type: string }
+        title: { type: string }
+        status: { type: integer }
+        detail: { type: string }
+        field: { type: string }
+        index: { type: integer, description: "The place in a batch, from 0." }
+        limit: { type: number }
+        dependency: { type: string }

@@ -1,0 +1,151 @@
+# The one description of the system. `npm run deploy` turns it into CloudFormation, and the local stack reads
+# its functions, events and tables from it. Handlers point at the bundles that `npm run build` makes.
+service: heartwire
+configValidationMode: error
+
+plugins:
+  - ./dist/plugins/deploy.js
+  - ./dist/plugins/local.js
+  - serverless-offline
+
+params:
+  default:
+    websocketUrl: !Sub "wss://${WebsocketsApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}/${sls:stage}"
+    websocketPostUrl: !Sub "https://${WebsocketsApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}/${sls:stage}"
+  local:
+    websocketUrl: ${env:WEBSOCKET_URL, ''}
+    websocketPostUrl: ${env:WEBSOCKET_POST_URL, ''}
+
+custom:
+  name: ${self:service}-${sls:stage}
+  serverless-offline:
+    host: 127.0.0.1
+    # The default starts a thread for each concurrent request, which collapses under load.
+    useInProcess: true
+    # Cookies are shared by all ports of a host, and another program's must not make requests fail.
+    disableCookieValidation: true
+
+provider:
+  name: aws
+  stage: prod
+  region: ${env:AWS_REGION, 'us-east-1'}
+  runtime: nodejs24.x
+  architecture: arm64
+  memorySize: 512
+  timeout: 29
+  versionFunctions: false
+  environment:
+    TABLE_PREFIX: ${self:custom.name}-
+    WEBSOCKET_URL: ${param:websocketUrl}
+    WEBSOCKET_POST_URL: ${param:websocketPostUrl}
+    KAFKA_BROKERS: ${env:KAFKA_BROKERS, ''}
+    KAFKA_TOPIC_PREFIX: ${env:KAFKA_TOPIC_PREFIX, ''}
+    HEART_RATE_WINDOW: ${env:HEART_RATE_WINDOW, ''}
+    HEART_RATE_GAP_MS: ${env:HEART_RATE_GAP_MS, ''}
+    HRI_MIN: ${env:HRI_MIN, ''}
+    HRI_MAX: ${env:HRI_MAX, ''}
+    RETENTION_DAYS: ${env:RETENTION_DAYS, ''}
+
+package:
+  individually: true
+  excludeDevDependencies: false
+
+# A `kafka` event names its topic and batching. The deploy plugin adds the cluster, the stage's topic prefix
+# and a consumer group of the function's own, all from the settings.
+functions:
+  ingest:
+    handler: dist/functions/ingest.handler
+    events:
+      - httpApi: POST /heart-beats
+      - httpApi: POST /heart-beat-producer/heart-beats
+
+  validate:
+    handler: dist/functions/validate.handler
+    timeout: 60
+    events:
+      - kafka: { topic: heart-beats, batchSize: 10000, maximumBatchingWindow: 0 }
+
+  compute:
+    handler: dist/functions/compute.handler
+    timeout: 60
+    events:
+      - kafka: { topic: heart-beats-valid, batchSize: 10000, maximumBatchingWindow: 0 }
+
+  persist:
+    handler: dist/functions/persist.handler
+    timeout: 60
+    events:
+      - kafka: { topic: heart-rates, batchSize: 10000, maximumBatchingWindow: 0 }
+
+  broadcast:
+    handler: dist/functions/broadcast.handler
+    timeout: 60
+    events:
+      - kafka: { topic: heart-rates, batchSize: 10000, maximumBatchingWindow: 0 }
+
+  query:
+    handler: dist/functions/query.handler
+    events:
+      - httpApi: GET /users
+      - httpApi: GET /users/{userId}/heart-rates
+
+  socket:
+    handler: dist/functions/socket.handler
+    events:
+      - websocket: $connect
+      - websocket: $disconnect
+      - websocket: { route: $default, routeResponseSelectionExpression: $default }
+
+  config:
+    handler: dist/functions/config.handler
+    events:
+      - httpApi: GET /config
+      - httpApi: "*"
+
+  health:
+    handler: dist/functions/health.handler
+    events:
+      - httpApi: GET /health
+
+resources:
+  Resources:
+    StateTable:
+      Type: AWS::DynamoDB::Table
+      Properties:
+        TableName: ${self:custom.name}-state
+        BillingMode: PAY_PER_REQUEST
+        AttributeDefinitions:
+          - { AttributeName: userId, AttributeType: "N" }
+          - { AttributeName: listed, AttributeType: S }
+        KeySchema:
+          - { AttributeName: userId, KeyType: HASH }
+        GlobalSecondaryIndexes:
+          - IndexName: users
+            KeySchema:
+              - { AttributeName: listed, KeyType: HASH }
+              - { AttributeName: userId, KeyType: RANGE }
+            Projection: { ProjectionType: KEYS_ONLY }
+
+    HistoryTable:
+      Type: AWS::DynamoDB::Table
+      Properties:
+        TableName: ${self:custom.name}-history
+        BillingMode: PAY_PER_REQUEST
+        AttributeDefinitions:
+          - { AttributeName: userId, AttributeType: "N" }
+          - { AttributeName: run, AttributeType: S }
+        KeySchema:
+          - { AttributeName: userId, KeyType: HASH }
+          - { AttributeName: run, KeyType: RANGE }
+        TimeToLiveSpecification: { AttributeName: expiresAt, Enabled: true }
+
+    SocketsTable:
+      Type: AWS::DynamoDB::Table
+      Properties:
+        TableName: ${self:custom.name}-sockets
+        BillingMode: PAY_PER_REQUEST
+        AttributeDefinitions:
+          - { AttributeName: id, AttributeType: S }
+        KeySchema:
+          - { AttributeName: id, KeyType: HASH }
+        TimeToLiveSpecification: { AttributeName: expiresAt, Enabled: true }
