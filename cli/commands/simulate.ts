@@ -1,0 +1,44 @@
+import type { Command } from 'commander';
+import { call } from '../../lib/client/transport.ts';
+import { interruption } from '../interrupt.ts';
+import { decimal, example, seconds, userId, wholeNumber } from '../options.ts';
+import { type ServerOptions, serverOf, withServerOptions } from '../server.ts';
+import { simulate } from '../simulator/run.ts';
+
+interface Options extends ServerOptions {
+  users: number;
+  firstUser: number;
+  percentFailures: number;
+  duration?: number;
+}
+
+export function addSimulate(program: Command): void {
+  withServerOptions(program.command('simulate'))
+    .description('send the beats of simulated watches')
+    .option('--users <count>', 'how many watches', wholeNumber(1, 100_000), 5)
+    .option('--first-user <id>', "the first watch's user id", userId, 1)
+    .option(
+      '--percent-failures <percent>',
+      "each user's share of X beats, wild values and gaps",
+      decimal(0, 100),
+      1,
+    )
+    .option('--duration <seconds>', 'stop after this long (default: at Ctrl-C)', seconds)
+    .addHelpText('after', example('heartwire simulate --users 20 --percent-failures 2 --duration 60'))
+    .action(async (options: Options) => {
+      const server = serverOf(options);
+      const stop = interruption();
+      if (options.duration)
+        setTimeout(() => stop.abort(), Math.min(options.duration * 1000, 2 ** 31 - 1)).unref();
+      await call(server, { path: '/config', retries: 0 });
+      console.error(
+        `Simulating users ${options.firstUser} to ${options.firstUser + options.users - 1} against ${server.url}`,
+      );
+      const sent = await simulate({
+        ...options,
+        signal: stop.signal,
+        send: async (body) => void (await call(server, { method: 'POST', path: '/heart-beats', body })),
+      });
+      console.log(`Sent ${sent} beats for ${options.users} users.`);
+    });
+}

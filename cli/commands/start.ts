@@ -1,0 +1,74 @@
+import { once } from 'node:events';
+import { type Command, Option } from 'commander';
+import { call } from '../../lib/client/transport.ts';
+import { BROKER_KINDS } from '../../localstack/brokers/broker.ts';
+import type { Endpoints } from '../../localstack/data-folder.ts';
+import type { LaunchOptions } from '../../localstack/launcher.ts';
+import { interruption } from '../interrupt.ts';
+import { dataDirOption, example, wholeNumber } from '../options.ts';
+import { simulate } from '../simulator/run.ts';
+
+const DEMO = { users: 5, firstUser: 9001, percentFailures: 0.3 };
+
+interface Options extends LaunchOptions {
+  demo?: boolean;
+}
+
+function greeting({ http, websocket, kafka }: Endpoints, { demo }: Options): string {
+  return [
+    `Heartwire is ready (${process.uptime().toFixed(1)} s).`,
+    `  HTTP       ${http}`,
+    `  WebSocket  ${websocket}`,
+    `  Broker     ${kafka ? `Apache Kafka at ${kafka}` : 'embedded'}`,
+    ...(demo
+      ? [`  Demo       users ${DEMO.firstUser} to ${DEMO.firstUser + DEMO.users - 1} are simulated`]
+      : []),
+    'Try:',
+    `  curl ${http}/heart-beats -d '{"userId":1,"hri":70,"qrs":"N"}'`,
+    `  curl ${http}/users/1/heart-rates`,
+    'Ctrl-C stops it.',
+  ].join('\n');
+}
+
+async function start(options: Options): Promise<void> {
+  const { launchStack } = await import('../../localstack/launcher.ts');
+  const stop = interruption();
+  const stopped = once(stop.signal, 'abort');
+  const steps: (() => Promise<unknown>)[] = [];
+  const failures: unknown[] = [];
+  const fail = (error: unknown): void => {
+    if (!stop.signal.aborted) failures.push(error);
+    stop.abort();
+  };
+  launchStack(options, { say: console.error, onStop: (step) => steps.push(step), fail })
+    .then(async (endpoints) => {
+      console.log(greeting(endpoints, options));
+      if (!options.demo) return;
+      const server = { url: endpoints.http, retries: Number.POSITIVE_INFINITY };
+      await simulate({
+        ...DEMO,
+        signal: stop.signal,
+        send: async (body) =>
+          void (await call(server, { method: 'POST', path: '/heart-beats', body, signal: stop.signal })),
+      });
+    })
+    .catch(fail);
+  await stopped;
+  for (let step = steps.pop(); step; step = steps.pop()) await step();
+  if (failures.length > 0) throw failures[0];
+  // Whatever a launch that was interrupted half-way has started ends with this process.
+  process.exit(0);
+}
+
+export function addStart(program: Command): void {
+  program
+    .command('start')
+    .description('run the whole system on this machine')
+    .option('--port <port>', 'the HTTP port; the next four are used too', wholeNumber(1, 65_526), 3000)
+    .addOption(dataDirOption())
+    .addOption(new Option('--broker <kind>', 'default: kafka where it can run').choices(BROKER_KINDS))
+    .option('--demo', 'simulate five users, 9001 and up')
+    .option('--no-demo', 'simulate nobody')
+    .addHelpText('after', example('heartwire start --demo --port 4000'))
+    .action(start);
+}

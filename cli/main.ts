@@ -1,0 +1,22 @@
+#!/usr/bin/env node
+import { Command } from 'commander';
+import { codeOf, explain } from '../lib/runtime/errors.ts';
+import manifest from '../package.json';
+import { addSimulate } from './commands/simulate.ts';
+import { addStart } from './commands/start.ts';
+
+function fail(error: unknown): never {
+  // The reader of a pipe, such as `head`, has seen enough.
+  if (codeOf(error) === 'EPIPE') process.exit(0);
+  console.error(`error: ${explain(error)}`);
+  process.exit(1);
+}
+
+const program = new Command('heartwire')
+  .description(manifest.description)
+  .version(manifest.version)
+  .configureOutput({ outputError: (text, write) => write(`${text.trim().replace(/\n/g, ' ')}\n`) });
+for (const add of [addStart, addSimulate]) add(program);
+
+process.on('uncaughtException', fail);
+await program.parseAsync().catch(fail);

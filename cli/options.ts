@@ -1,0 +1,41 @@
+import { InvalidArgumentError, Option } from 'commander';
+import { MAX_USER_ID } from '../lib/domain/beat.ts';
+import { DEFAULT_DATA_FOLDER } from '../localstack/data-folder.ts';
+
+export function wholeNumber(min: number, max: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(`It must be a whole number from ${min} to ${max}.`);
+  };
+}
+
+export function decimal(min: number, max: number): (text: string) => number {
+  return (text) => {
+    if (/^\d*\.?\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(`It must be a number from ${min} to ${max}.`);
+  };
+}
+
+export const userId: (text: string) => number = wholeNumber(1, MAX_USER_ID);
+
+const UNIT_SECONDS: Record<string, number> = { '': 1, s: 1, m: 60, h: 3600, d: 86_400 };
+
+/** Seconds, or a number with s, m, h or d. */
+export function seconds(text: string): number {
+  const [, amount, unit = ''] = /^(\d*\.?\d+)([smhd]?)$/.exec(text) ?? [];
+  const total = Number(amount) * (UNIT_SECONDS[unit] ?? 1);
+  if (total > 0) return total;
+  throw new InvalidArgumentError('It must be a number of seconds, or like 90s, 15m, 12h or 30d.');
+}
+
+export function httpUrl(text: string): string {
+  if (/^https?:\/\//.test(text) && URL.canParse(text)) return text;
+  throw new InvalidArgumentError('It must be a URL like http://127.0.0.1:3000.');
+}
+
+export const dataDirOption = (): Option =>
+  new Option('--data-dir <folder>', "the local stack's data folder").default(DEFAULT_DATA_FOLDER);
+
+export function example(...lines: string[]): string {
+  return `\nExample:\n${lines.map((line) => `  ${line}`).join('\n')}`;
+}

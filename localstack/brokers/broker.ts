@@ -1,0 +1,59 @@
+import type { Publisher, StoredRecord } from '../../lib/kafka/records.ts';
+
+export const BROKER_KINDS = ['kafka', 'embedded'] as const;
+export type BrokerKind = (typeof BROKER_KINDS)[number];
+
+/** By partition: the offset of the next record to read. */
+export type Offsets = ReadonlyMap<number, number>;
+
+export interface LogRecord extends StoredRecord {
+  /** True if the broker set the timestamp, false if the producer did. */
+  appendTime: boolean;
+}
+
+export interface Fetched {
+  partition: number;
+  records: LogRecord[];
+  /** Can be past the last record: transaction markers take offsets too. */
+  nextOffset: number;
+}
+
+export interface PartitionRange {
+  partition: number;
+  start: number;
+  end: number;
+}
+
+export interface TopicSpec {
+  name: string;
+  partitions: number;
+  /** Left out, the cluster's default applies. */
+  replication?: number;
+  config: Record<string, string>;
+}
+
+/** What the pollers and the command line need of Apache Kafka or of the embedded log. */
+export interface Broker {
+  /** Creates those that are missing, and returns their names. */
+  ensureTopics(specs: readonly TopicSpec[]): Promise<string[]>;
+  ranges(topic: string): Promise<PartitionRange[]>;
+  /** Returns as soon as there is a record, or with nothing after `waitMs`. Unlisted partitions start at 0. */
+  fetch(topic: string, from: Offsets, waitMs: number): Promise<Fetched[]>;
+  committed(group: string, topic: string): Promise<Offsets>;
+  commit(group: string, topic: string, offsets: Offsets): Promise<void>;
+  publish: Publisher['publish'];
+  close(): Promise<void>;
+}
+
+/** Where a group goes on: at its commits, or at the oldest record if it has none that still make sense. */
+export async function resumePoint(
+  broker: Broker,
+  group: string,
+  topic: string,
+): Promise<(PartitionRange & { next: number })[]> {
+  const committed = await broker.committed(group, topic);
+  return (await broker.ranges(topic)).map((range) => {
+    const offset = committed.get(range.partition) ?? -1;
+    return { ...range, next: offset >= range.start && offset <= range.end ? offset : range.start };
+  });
+}

@@ -1,0 +1,22 @@
+import { openConnection } from '../../lib/kafka/connection.ts';
+import { HeartwireError } from '../../lib/runtime/errors.ts';
+import { kafkaBrokers } from '../../lib/settings/kafka.ts';
+import { readEndpoints } from '../data-folder.ts';
+import { HOST, portsFrom } from '../loopback.ts';
+import type { Broker } from './broker.ts';
+import { remoteBroker } from './embedded-remote.ts';
+import { kafkaBroker } from './kafka.ts';
+
+/** The cluster in KAFKA_BROKERS, or else the broker of the stack that runs on `dataDir`. */
+export function connectBroker(dataDir: string): Broker {
+  if (kafkaBrokers().length > 0) return kafkaBroker();
+  const endpoints = readEndpoints(dataDir);
+  if (!endpoints) {
+    throw new HeartwireError(
+      `No stack is running on ${dataDir}. Start one, give its --data-dir, or set KAFKA_BROKERS.`,
+    );
+  }
+  const { kafka, http } = endpoints;
+  if (kafka) return kafkaBroker(() => openConnection(kafka.split(',')));
+  return remoteBroker(`http://${HOST}:${portsFrom(Number(new URL(http).port)).broker}`);
+}

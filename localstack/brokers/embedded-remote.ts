@@ -1,0 +1,46 @@
+import { createServer, type Server } from 'node:http';
+import { buffer } from 'node:stream/consumers';
+import { deserialize, serialize } from 'node:v8';
+import { HeartwireError, messageOf, UnavailableError } from '../../lib/runtime/errors.ts';
+import { listen, refuseBrowsers } from '../loopback.ts';
+import type { Broker } from './broker.ts';
+
+// LevelDB admits one process, so the command line reaches a running stack's log through these private calls.
+// Both ends are the same release: this is no protocol for others to use.
+
+export async function serveBroker(broker: Broker, port: number): Promise<Server> {
+  const { close: _, ...offered } = broker;
+  const calls = new Map<string, unknown>(Object.entries(offered));
+  const server = createServer(async (request, response) => {
+    try {
+      const call = calls.get(request.url?.slice(1) ?? '');
+      if (typeof call !== 'function') throw new Error('no such call');
+      response.end(serialize(await call(...deserialize(await buffer(request)))));
+    } catch (error) {
+      response.writeHead(500).end(messageOf(error));
+    }
+  });
+  refuseBrowsers(server);
+  await listen(server, port);
+  return server;
+}
+
+export function remoteBroker(url: string): Broker {
+  async function call<T>(name: keyof Broker, ...args: unknown[]): Promise<T> {
+    const response = await fetch(`${url}/${name}`, {
+      method: 'POST',
+      body: new Uint8Array(serialize(args)),
+    }).catch((error: unknown) => Promise.reject(new UnavailableError('The embedded broker', error)));
+    if (!response.ok) throw new HeartwireError(await response.text());
+    return deserialize(Buffer.from(await response.arrayBuffer()));
+  }
+  return {
+    ensureTopics: (specs) => call('ensureTopics', specs),
+    ranges: (topic) => call('ranges', topic),
+    fetch: (topic, from, waitMs) => call('fetch', topic, from, waitMs),
+    committed: (group, topic) => call('committed', group, topic),
+    commit: (group, topic, offsets) => call('commit', group, topic, offsets),
+    publish: (records) => call('publish', records),
+    close: async () => undefined,
+  };
+}

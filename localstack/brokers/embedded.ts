@@ -1,0 +1,125 @@
+import { partitioner } from '../../lib/kafka/partitioner.ts';
+import type { OutgoingRecord, Publisher, Receipt } from '../../lib/kafka/records.ts';
+import { HeartwireError } from '../../lib/runtime/errors.ts';
+import type { Broker, Fetched, Offsets, TopicSpec } from './broker.ts';
+import { EmbeddedStore, type Segment } from './embedded-store.ts';
+
+const TRIM_EVERY_MS = 3_600_000;
+
+interface Topic {
+  spec: TopicSpec;
+  place: (key: Buffer | null) => number;
+  ends: Map<number, number>;
+  waiters: Set<() => void>;
+}
+
+/** A small durable log with partitions, offsets and groups, for machines that cannot run Kafka. */
+export async function embeddedBroker(folder: string): Promise<Broker & Publisher> {
+  const store = new EmbeddedStore(folder);
+  await store.open();
+  const topics = new Map<string, Topic>();
+  let appended: Promise<unknown> = Promise.resolve();
+
+  async function load(spec: TopicSpec): Promise<void> {
+    const stored = await store.ends(spec.name);
+    const ends = new Map(Array.from({ length: spec.partitions }, (_, i) => [i, stored.get(i) ?? 0]));
+    topics.set(spec.name, { spec, place: partitioner(spec.partitions), ends, waiters: new Set() });
+  }
+
+  function topicNamed(name: string): Topic {
+    const topic = topics.get(name);
+    if (!topic) throw new HeartwireError(`There is no topic ${name}`);
+    return topic;
+  }
+
+  async function append(records: readonly OutgoingRecord[]): Promise<Receipt[]> {
+    const timestamp = Date.now();
+    const segments = new Map<string, Segment>();
+    const receipts = records.map((record) => {
+      const { place, ends } = topicNamed(record.topic);
+      const partition = place(record.key);
+      const id = `${record.topic}/${partition}`;
+      const segment = segments.get(id) ?? {
+        topic: record.topic,
+        partition,
+        end: ends.get(partition) ?? 0,
+        timestamp,
+        records: [],
+      };
+      segments.set(id, segment);
+      segment.records.push(record);
+      return { partition, offset: segment.end++, timestamp };
+    });
+    await store.append([...segments.values()]);
+    for (const { topic, partition, end } of segments.values()) {
+      topicNamed(topic).ends.set(partition, end);
+      for (const wake of topicNamed(topic).waiters) wake();
+    }
+    return receipts;
+  }
+
+  async function fetch(name: string, from: Offsets, waitMs: number): Promise<Fetched[]> {
+    const { ends, waiters } = topicNamed(name);
+    const unread = (): [number, number][] =>
+      [...ends].filter(([partition, end]) => end > (from.get(partition) ?? 0));
+    if (unread().length === 0) {
+      await new Promise<void>((resolve) => {
+        const wake = (): void => {
+          clearTimeout(timer);
+          waiters.delete(wake);
+          resolve();
+        };
+        const timer = setTimeout(wake, waitMs);
+        waiters.add(wake);
+      });
+    }
+    return Promise.all(
+      unread().map(async ([partition, end]) => {
+        const records = await store.read(name, partition, from.get(partition) ?? 0);
+        return { partition, records, nextOffset: (records.at(-1)?.offset ?? end - 1) + 1 };
+      }),
+    );
+  }
+
+  async function trim(): Promise<void> {
+    for (const { spec, ends } of topics.values()) {
+      const keepMs = Number(spec.config['retention.ms'] ?? Number.POSITIVE_INFINITY);
+      for (const partition of ends.keys()) await store.trim(spec.name, partition, Date.now() - keepMs);
+    }
+  }
+
+  for (const spec of await store.topics()) await load(spec);
+  await trim();
+  const trimming = setInterval(() => trim().catch(() => undefined), TRIM_EVERY_MS).unref();
+
+  return {
+    fetch,
+    publish(records) {
+      // One at a time, so that offsets are given out in the order in which they reach the disk.
+      const receipts = appended.then(() => append(records));
+      appended = receipts.catch(() => undefined);
+      return receipts;
+    },
+    check: async (name) => void topicNamed(name),
+    async ensureTopics(specs) {
+      const missing = specs.filter(({ name }) => !topics.has(name));
+      for (const spec of missing) await store.saveTopic(spec).then(() => load(spec));
+      return missing.map(({ name }) => name);
+    },
+    ranges: async (name) =>
+      Promise.all(
+        [...topicNamed(name).ends].map(async ([partition, end]) => {
+          const [oldest] = await store.read(name, partition, 0, 1);
+          return { partition, start: Math.min(oldest?.offset ?? end, end), end };
+        }),
+      ),
+    committed: (group, name) => store.committed(group, name),
+    commit: (group, name, offsets) => store.commit(group, name, offsets),
+    async close() {
+      clearInterval(trimming);
+      await appended;
+      for (const { waiters } of topics.values()) for (const wake of waiters) wake();
+      await store.close();
+    },
+  };
+}

@@ -1,0 +1,32 @@
+import { TOPICS, type TopicKey, topicName } from '../../lib/kafka/topics.ts';
+import type { TopicSpec } from './broker.ts';
+
+export interface TopicOptions {
+  partitions: number;
+  replication?: number;
+  retentionDays: number;
+}
+
+export const DEFAULT_TOPIC_OPTIONS: TopicOptions = { partitions: 6, retentionDays: 7 };
+
+/** These hold other producers' records with headers added, so they must take more than the source topic does. */
+const ROOMY: readonly TopicKey[] = ['invalid', 'deadLetters'];
+
+export function topicKeys(): TopicKey[] {
+  return Object.keys(TOPICS).filter((key): key is TopicKey => key in TOPICS);
+}
+
+export function topicSpecs({ partitions, replication, retentionDays }: TopicOptions): TopicSpec[] {
+  return topicKeys().map((key) => ({
+    name: topicName(key),
+    partitions,
+    replication,
+    config: {
+      'retention.ms': String(Math.round(retentionDays * 86_400_000)),
+      // Telling a repeated record from a new one rests on its time of receipt, which producers could misstate.
+      'message.timestamp.type': 'LogAppendTime',
+      ...(replication !== undefined && replication >= 3 && { 'min.insync.replicas': '2' }),
+      ...(ROOMY.includes(key) && { 'max.message.bytes': String(8 * 1024 * 1024) }),
+    },
+  }));
+}

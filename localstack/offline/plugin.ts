@@ -1,0 +1,114 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
+import { kafkaTriggers, type Serverless, type Service } from '../../deploy/service.ts';
+import { explain, HeartwireError, UnavailableError } from '../../lib/runtime/errors.ts';
+import { optionalText } from '../../lib/settings/read.ts';
+import type { Broker } from '../brokers/broker.ts';
+import { embeddedBroker } from '../brokers/embedded.ts';
+import { serveBroker } from '../brokers/embedded-remote.ts';
+import { kafkaBroker } from '../brokers/kafka.ts';
+import { DEFAULT_TOPIC_OPTIONS, topicSpecs } from '../brokers/topic-specs.ts';
+import { portsFrom } from '../loopback.ts';
+import { packagePath } from '../package-root.ts';
+import { type Invoke, takeOverInvocations } from './invoker.ts';
+import { type Poller, startPoller } from './poller.ts';
+import type { Report } from './process.ts';
+import { ensureTables } from './tables.ts';
+
+/** Lambda's own defaults. */
+const DEFAULT_BATCH_SIZE = 100;
+const DEFAULT_WINDOW_SECONDS = 0.5;
+const FAILURES_WORTH_TELLING = 6;
+
+function report(message: Report): void {
+  if (process.connected) process.send?.(message);
+}
+
+/** Loading a bundle checks its settings, and spares the first request the wait. */
+async function loadFunctions(service: Service): Promise<void> {
+  for (const { handler, environment } of Object.values(service.functions)) {
+    Object.assign(process.env, service.provider.environment, environment);
+    await import(pathToFileURL(packagePath(handler.replace(/\.handler$/, '.mjs'))).href);
+  }
+}
+
+/** The launcher starts Kafka at the same time as this process. */
+async function ensureTopics(broker: Broker): Promise<void> {
+  const deadlineMs = Date.now() + Number(optionalText('HEARTWIRE_KAFKA_WAIT_MS') ?? 0);
+  for (;;) {
+    try {
+      return void (await broker.ensureTopics(topicSpecs(DEFAULT_TOPIC_OPTIONS)));
+    } catch (error) {
+      if (!(error instanceof UnavailableError) || Date.now() > deadlineMs) throw error;
+      await sleep(100);
+    }
+  }
+}
+
+/** Gives serverless-offline what it lacks: tables, topics, and Lambda's triggers for `kafka` events. */
+export default class LocalStackPlugin {
+  readonly hooks: Record<string, () => Promise<void>>;
+  readonly #pollers: Poller[] = [];
+  #embedded: Broker | undefined;
+
+  constructor(serverless: Serverless) {
+    // Only the launcher opens a channel.
+    if (process.send) {
+      process.once('disconnect', () => process.kill(process.pid, 'SIGKILL'));
+      process.once('message', () => void this.#stop().finally(() => process.exit(0)));
+    }
+    const invoke = takeOverInvocations();
+    const step = (work: () => Promise<void>) => (): Promise<void> =>
+      work().catch((error: unknown) => {
+        report({ type: 'failed', message: explain(error) });
+        throw error;
+      });
+    this.hooks = {
+      'before:offline:start:init': step(() => this.#prepare(serverless.service)),
+      'after:offline:start:init': step(() => this.#consume(serverless.service, invoke)),
+    };
+  }
+
+  async #prepare(service: Service): Promise<void> {
+    if (!process.connected)
+      throw new HeartwireError('Start the local stack with `npm start` or `heartwire start`.');
+    const folder = optionalText('HEARTWIRE_EMBEDDED_DIR');
+    if (folder) {
+      const embedded = await embeddedBroker(folder);
+      this.#embedded = embedded;
+      globalThis.heartwirePublisher = embedded;
+      await serveBroker(embedded, portsFrom(Number(optionalText('HEARTWIRE_HTTP_PORT'))).broker);
+    }
+    await loadFunctions(service);
+    await ensureTables(service);
+    const broker = this.#embedded ?? kafkaBroker();
+    await ensureTopics(broker);
+    if (!this.#embedded) await broker.close();
+  }
+
+  async #consume(service: Service, invoke: Invoke): Promise<void> {
+    for (const { functionKey, trigger } of kafkaTriggers(service)) {
+      const poller = startPoller(this.#embedded ?? kafkaBroker(), {
+        topic: trigger.topic,
+        group: trigger.consumerGroupId ?? functionKey,
+        batchSize: trigger.batchSize ?? DEFAULT_BATCH_SIZE,
+        windowMs: (trigger.maximumBatchingWindow ?? DEFAULT_WINDOW_SECONDS) * 1000,
+        bootstrapServers: optionalText('KAFKA_BROKERS') ?? 'embedded',
+        invoke: (event) => invoke(functionKey, event),
+        onFailure(error, failures) {
+          const message = `${functionKey} keeps retrying: ${explain(error)}`;
+          console.error(message);
+          if (failures === FAILURES_WORTH_TELLING) report({ type: 'trouble', message });
+        },
+      });
+      this.#pollers.push(poller);
+    }
+    await Promise.all(this.#pollers.map(({ consuming }) => consuming));
+    report({ type: 'ready' });
+  }
+
+  async #stop(): Promise<void> {
+    await Promise.all(this.#pollers.map((poller) => poller.stop()));
+    await this.#embedded?.close();
+  }
+}
