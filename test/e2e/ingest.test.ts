@@ -1,0 +1,121 @@
+import { describe, expect, inject, it } from 'vitest';
+import { apiOf } from '../support/api.ts';
+import { newUser, steady, T0 } from '../support/beats.ts';
+import { brokerOf } from '../support/topics.ts';
+
+const stack = inject('stack');
+const api = apiOf(stack);
+const good = { userId: 1, hri: 70, qrs: 'N', timestamp: T0 };
+
+describe('POST /heart-beats', () => {
+  it.each([
+    ['numbers as strings', (id) => `{"userId":"${id}","hri":"70","qrs":"A"}`, {}, { hri: 70, qrs: 'A' }],
+    ['qrs by position', (userId) => ({ userId, hri: 70, qrs: 2 }), {}, { qrs: 'N' }],
+    ['qrs in lower case', (userId) => ({ userId, hri: 70, qrs: 'v' }), {}, { qrs: 'V' }],
+    [
+      'a decimal hri and unknown fields',
+      (userId) => ({ userId, hri: 70.5, qrs: 'N', battery: 3 }),
+      {},
+      { hri: 71 },
+    ],
+    ['a byte-order mark', (id) => Buffer.from(`\ufeff{"userId":${id},"hri":70,"qrs":"N"}`), {}, { hri: 70 }],
+    [
+      "curl's form type",
+      (userId) => ({ ...good, userId }),
+      { 'content-type': 'application/x-www-form-urlencoded' },
+      { timestamp: T0 },
+    ],
+    [
+      'a body that arrives as base64',
+      (userId) => ({ ...good, userId }),
+      { 'content-type': 'application/octet-stream' },
+      { hri: 70 },
+    ],
+    [
+      'an ISO time',
+      (userId) => ({ ...good, userId, timestamp: '2023-11-14T23:14:00.5+01:00' }),
+      {},
+      { timestamp: T0 + 500 },
+    ],
+  ])('accepts %s', async (_, body, headers, expected) => {
+    const userId = newUser();
+    expect((await api.request('POST', '/heart-beats', body(userId), headers)).status).toBe(204);
+    expect(await api.history(userId, 1)).toMatchObject([expected]);
+  });
+
+  it('gives a beat without a timestamp its time of arrival, also on the older route', async () => {
+    const userId = newUser();
+    const before = Date.now();
+    expect(
+      (await api.request('POST', '/heart-beat-producer/heart-beats', { userId, hri: 70, qrs: 'N' })).status,
+    ).toBe(204);
+    const after = Date.now();
+    const [{ timestamp }] = await api.history(userId, 1);
+    expect(timestamp).toBeGreaterThanOrEqual(before);
+    expect(timestamp).toBeLessThanOrEqual(after);
+  });
+
+  it('takes 5,000 beats at once, an empty list, and the largest id', async () => {
+    const userId = Number.MAX_SAFE_INTEGER - 1;
+    await api.send([]);
+    await api.send(steady(userId, 5000));
+    expect((await api.history(userId, 5000)).at(-1)).toMatchObject({ userId, seq: 5000 });
+  });
+
+  const second = (change) => [good, { ...good, ...change }];
+  it.each([
+    ['an empty body', '', 400, {}, /empty/],
+    ['broken JSON', '{"userId":1,', 400, {}, /not JSON/],
+    ['a bare number', '70', 400, {}, /must be an object/],
+    ['null in a batch', [good, null], 400, { index: 1 }, /must be an object/],
+    ['a missing userId', second({ userId: undefined }), 400, { field: 'userId', index: 1 }, /missing/],
+    ['a missing hri', { ...good, hri: undefined }, 400, { field: 'hri' }, /missing/],
+    ['a missing qrs', second({ qrs: undefined }), 400, { field: 'qrs', index: 1 }, /missing/],
+    ['a fractional userId', second({ userId: 1.5 }), 400, { field: 'userId' }, /whole number/],
+    ['an id beyond 2^53 - 2', second({ userId: '9007199254740991' }), 400, { limit: 2 ** 53 - 2 }, /at most/],
+    ['an hri that is a word', second({ hri: 'fast' }), 400, { field: 'hri' }, /a number/],
+    ['an hri that is true', second({ hri: true }), 400, { field: 'hri' }, /a number/],
+    ['an empty hri', second({ hri: '' }), 400, { field: 'hri' }, /a number/],
+    ['an hri beyond an int', second({ hri: 1e10 }), 400, { field: 'hri' }, /within/],
+    ['an unknown qrs', second({ qrs: 'Q' }), 400, { field: 'qrs' }, /one of/],
+    ['qrs position 6', second({ qrs: 6 }), 400, { field: 'qrs' }, /one of/],
+    ['a timestamp in seconds', second({ timestamp: T0 / 1000 }), 400, { field: 'timestamp' }, /like seconds/],
+    [
+      'a timestamp in microseconds',
+      second({ timestamp: T0 * 1000 }),
+      400,
+      { field: 'timestamp' },
+      /microseconds/,
+    ],
+    [
+      'a time without an offset',
+      second({ timestamp: '2024-01-01T10:00:00' }),
+      400,
+      { index: 1 },
+      /no offset/,
+    ],
+    [
+      'a day that does not exist',
+      second({ timestamp: '2024-02-30T10:00:00Z' }),
+      400,
+      { index: 1 },
+      /ISO 8601/,
+    ],
+    [
+      'a time 25 hours ahead',
+      second({ timestamp: Date.now() + 25 * 3_600_000 }),
+      400,
+      { limit: 86_400_000 },
+      /ahead/,
+    ],
+    ['5,001 beats', steady(1, 5001), 413, { limit: 5000 }, /5001 beats/],
+    ['more than 1 MB', { ...good, note: 'é'.repeat(530_000) }, 413, { limit: 1_048_576 }, /larger/],
+  ])('refuses %s and publishes nothing', async (_, body, status, facts, detail) => {
+    const broker = brokerOf(stack);
+    const before = await broker.ranges('heart-beats');
+    const reply = await api.request('POST', '/heart-beats', body);
+    expect(reply.body).toMatchObject({ status, ...facts, detail: expect.stringMatching(detail) });
+    expect(reply.status).toBe(status);
+    expect(await broker.ranges('heart-beats')).toEqual(before);
+  });
+});

@@ -1,0 +1,43 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { beatCodec } from '../../../lib/avro/beats.ts';
+import { readBeats } from '../../../lib/http/beats-body.ts';
+import { Problem } from '../../../lib/http/problem.ts';
+import { toEpochMs } from '../../../lib/http/values.ts';
+import { T0 } from '../../support/beats.ts';
+
+describe('reading a request', () => {
+  it('gives either a problem or beats that survive Avro unchanged', async () => {
+    const [encode, decode] = [await beatCodec.encoder('heart-beats'), await beatCodec.decoder([])];
+    const wild = (usual) =>
+      fc.oneof({ weight: 4, arbitrary: usual }, { weight: 1, arbitrary: fc.jsonValue() });
+    const sent = fc.record({
+      userId: wild(fc.maxSafeInteger()),
+      hri: wild(fc.double()),
+      qrs: wild(fc.constantFrom('n', 'X', 3)),
+      timestamp: wild(fc.integer({ min: 0, max: 2e12 })),
+    });
+    fc.assert(
+      fc.property(sent, (body) => {
+        let beat;
+        try {
+          [beat] = readBeats(JSON.parse(JSON.stringify(body)), T0);
+        } catch (error) {
+          return void expect(error).toBeInstanceOf(Problem);
+        }
+        expect(beat).toMatchObject({ ...decode(encode(beat)) });
+      }),
+      { numRuns: 2000 },
+    );
+  });
+
+  it('reads any ISO time with an offset as Date does', () => {
+    const offsets = fc.constantFrom('Z', '+00:00', '-09:30', '+14:00');
+    fc.assert(
+      fc.property(fc.integer({ min: 1e9, max: 4e12 }), offsets, (ms, offset) => {
+        const text = new Date(ms).toISOString().replace('Z', offset);
+        expect(toEpochMs(text)).toBe(Date.parse(text));
+      }),
+    );
+  });
+});

@@ -1,0 +1,84 @@
+import { once } from 'node:events';
+import { onTestFinished } from 'vitest';
+import WebSocket from 'ws';
+import { until } from './processes.ts';
+import { holdMessage, holdReply } from './specs.ts';
+
+/** Talks to a stack over real HTTP and a real socket, and holds every answer against the specs. */
+export function apiOf({ http, websocket }, token = undefined) {
+  async function request(method, path, body = undefined, headers = {}) {
+    const url = new URL(path, http);
+    const sent =
+      body === undefined || typeof body === 'string' || body instanceof Uint8Array
+        ? body
+        : JSON.stringify(body);
+    const authorization = token ? { authorization: `Bearer ${token}` } : {};
+    const response = await fetch(url, { method, body: sent, headers: { ...authorization, ...headers } });
+    const text = await response.text();
+    const reply = {
+      status: response.status,
+      headers: response.headers,
+      body: text && /json/.test(response.headers.get('content-type')) ? JSON.parse(text) : text,
+      next: /<(.*)>; rel="next"/.exec(response.headers.get('link'))?.[1],
+    };
+    holdReply(method, url.pathname, reply);
+    return reply;
+  }
+
+  async function pages(path) {
+    const bodies = [];
+    for (let next = path; next; ) {
+      const reply = await request('GET', next);
+      if (reply.status !== 200) throw new Error(`GET ${next} gave ${reply.status}: ${reply.body.detail}`);
+      bodies.push(reply.body);
+      next = reply.next;
+    }
+    return bodies;
+  }
+
+  /** All of a user's rates in `seq` order, once there are at least `count`. */
+  const history = (userId, count = 0) =>
+    until(`${count} rates of user ${userId}`, async () => {
+      const rates = (await pages(`/users/${userId}/heart-rates?from=0`)).flat();
+      return rates.length >= count && rates.sort((a, b) => a.seq - b.seq);
+    });
+
+  async function socket(options = {}) {
+    const ws = new WebSocket(token ? `${websocket}?token=${token}` : websocket, options);
+    const texts = [];
+    ws.on('message', (data) => texts.push(String(data)));
+    await once(ws, 'open');
+    onTestFinished(() => ws.terminate());
+    const messages = [];
+    const received = (wanted = () => true) => {
+      for (const text of texts.slice(messages.length)) {
+        holdMessage(JSON.parse(text));
+        messages.push(JSON.parse(text));
+      }
+      return messages.filter(wanted);
+    };
+    const replies = () => received(({ type }) => type !== 'heart-rates' && type !== 'alert');
+    return {
+      ws,
+      texts,
+      received,
+      rates: (userId) =>
+        received((each) => each.type === 'heart-rates' && each.userId === userId).flatMap(
+          ({ rates }) => rates,
+        ),
+      ask(message) {
+        const before = replies().length;
+        ws.send(typeof message === 'string' || Buffer.isBuffer(message) ? message : JSON.stringify(message));
+        return until('a reply on the socket', () => replies()[before]);
+      },
+    };
+  }
+
+  async function send(beats) {
+    const reply = await request('POST', '/heart-beats', beats);
+    if (reply.status !== 204) throw new Error(`POST gave ${reply.status}: ${reply.body.detail}`);
+    return reply;
+  }
+
+  return { request, get: (path) => request('GET', path), pages, history, socket, send };
+}

@@ -1,0 +1,58 @@
+import { randomInt } from 'node:crypto';
+import { existsSync, readFileSync } from 'node:fs';
+import { packagePath } from '../../localstack/package-root.ts';
+
+export const T0 = 1_700_000_040_000;
+
+/** An id that no other test on a shared stack uses. */
+export const newUser = () => randomInt(1_000_000, 2 ** 47);
+
+export const beatsOf = (userId, hris, startMs = T0, stepMs = 1000) =>
+  hris.map((hri, i) => ({ userId, hri, qrs: 'N', timestamp: startMs + i * stepMs }));
+
+export const steady = (userId, count, startMs = T0, stepMs = 1000) =>
+  beatsOf(
+    userId,
+    Array.from({ length: count }, (_, i) => 60 + (i % 7)),
+    startMs,
+    stepMs,
+  );
+
+export const oneTo = (count) => Array.from({ length: count }, (_, i) => i + 1);
+
+export const EXAMPLE = {
+  beats: (userId) =>
+    [80, 100, 83, 80, 91, 88, 70, 10, 90, 201, 88, 222, 89, 100, 101].map((hri, i) => {
+      return {
+        userId,
+        hri,
+        qrs: 'N',
+        timestamp: T0 + 1000 * [1, 2, 3, 4, 5, 7, 8, 10, 11, 12, 15, 17, 18, 19, 20][i],
+      };
+    }),
+  values: [null, null, null, null, null, null, null, 81.5, 85.5, 85.5, 88, 89, 88.5, 89.5, 95],
+};
+
+/** Real data lies beside the checkout, where it is available. Tests that need it are skipped without it. */
+export const sharedPath = (...parts) => packagePath('..', 'shared', ...parts);
+export const hasRecordings = existsSync(sharedPath('recordings'));
+export const RECORDINGS = ['100', '104', '203', '207', '208', '232'];
+
+const rows = (name) =>
+  readFileSync(sharedPath('recordings', name), 'utf8')
+    .trim()
+    .split('\n')
+    .map((line) => line.split(' '));
+
+export const recording = (name, userId) => ({
+  beats: rows(`${name}.txt`).map(([timestamp, hri, qrs]) => ({
+    userId,
+    hri: Number(hri),
+    qrs,
+    timestamp: Number(timestamp),
+  })),
+  rates: rows(`${name}.rates.txt`).map(([timestamp, value]) => [
+    Number(timestamp),
+    value === 'NaN' ? null : Number(value),
+  ]),
+});

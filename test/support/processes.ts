@@ -1,0 +1,62 @@
+import { spawn } from 'node:child_process';
+import { randomInt } from 'node:crypto';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { withoutAws } from '../../localstack/environment.ts';
+import { listen } from '../../localstack/loopback.ts';
+import { packagePath } from '../../localstack/package-root.ts';
+
+const OWN_SETTINGS =
+  /^(KAFKA_|HEART_RATE_|HRI_|AUTH_|CORS_|SCHEMA_REGISTRY_|RETENTION_|MSK_|VPC_|HEARTWIRE_(URL|TOKEN))/;
+
+/** The machine's environment without an AWS identity and without the developer's own Heartwire settings. */
+export function cleanEnv(more = {}) {
+  const kept = Object.entries(withoutAws(process.env)).filter(([name]) => !OWN_SETTINGS.test(name));
+  return { ...Object.fromEntries(kept), NODE_ENV: '', ...more };
+}
+
+export function scratchFolder() {
+  const path = mkdtempSync(join(tmpdir(), 'heartwire-test-'));
+  return { path, remove: () => rmSync(path, { recursive: true, force: true, maxRetries: 5 }) };
+}
+
+/** The first of ten free ports, below the range from which the system picks clients' ports. */
+export async function freePorts() {
+  for (;;) {
+    const first = 12_000 + randomInt(1900) * 10;
+    const servers = Array.from({ length: 10 }, () => createServer());
+    const results = await Promise.allSettled(servers.map((server, i) => listen(server, first + i)));
+    await Promise.all(servers.map((server) => new Promise((resolve) => server.close(resolve))));
+    if (results.every(({ status }) => status === 'fulfilled')) return first;
+  }
+}
+
+export async function until(what, condition, limitMs = 60_000) {
+  for (const deadline = Date.now() + limitMs; ; await sleep(25)) {
+    const result = await condition();
+    if (result) return result;
+    if (Date.now() > deadline) throw new Error(`Gave up waiting for ${what}`);
+  }
+}
+
+export function run(command, args, { env = {}, cwd = undefined, input = undefined } = {}) {
+  const child = spawn(command, args, { env: cleanEnv(env), cwd });
+  const output = { stdout: '', stderr: '' };
+  for (const name of ['stdout', 'stderr']) {
+    child[name].setEncoding('utf8').on('data', (text) => {
+      output[name] += text;
+    });
+  }
+  child.stdin.on('error', () => {}).end(input);
+  return { child, output, done: once(child, 'close').then(([code]) => ({ code, ...output })) };
+}
+
+export const spawnCli = (args, options) =>
+  run(process.execPath, [packagePath('dist/cli.js'), ...args.map(String)], options);
+
+/** Runs the built command to its end. */
+export const cli = (args, options) => spawnCli(args, options).done;

@@ -1,0 +1,21 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { scratchFolder } from './processes.ts';
+import { startStack } from './stack.ts';
+
+/** One stack for all the end-to-end files of a project. The project's name is the broker. */
+export default async function setup(project) {
+  const folder = scratchFolder();
+  const callsFile = join(folder.path, 'calls.jsonl');
+  writeFileSync(callsFile, '');
+  const recorder = pathToFileURL(join(import.meta.dirname, 'record-calls.mjs'));
+  const env = { NODE_OPTIONS: `--import=${recorder}`, TEST_CALLS_FILE: callsFile };
+  const stack = await startStack({ dataDir: folder.path, broker: project.name, env });
+  const { http, websocket, dynamodb, kafka, broker, dataDir } = stack;
+  project.provide('stack', { http, websocket, dynamodb, kafka, broker, dataDir, callsFile });
+  return async () => {
+    await stack.stop();
+    folder.remove();
+  };
+}

@@ -1,0 +1,41 @@
+import { existsSync } from 'node:fs';
+import { defineConfig } from 'vitest/config';
+import { withoutAws } from './localstack/environment.ts';
+import { kafkaJars } from './localstack/kafka/jars.ts';
+
+/** What this machine lacks is left out with a notice, except in CI, where it is a failure. */
+function leaveOut(what: string, why: string): '' {
+  if (process.env.CI) throw new Error(`CI must test ${what}, but: ${why}`);
+  console.warn(`Left out: the tests of ${what} (${why}).`);
+  return '';
+}
+
+const jars = await kafkaJars(console.warn).catch((error) => leaveOut('Apache Kafka', error.message));
+if (!existsSync('../shared/recordings'))
+  console.warn('Left out: the tests on real recordings (no ../shared).');
+
+const project = (name: string, include: string[], more: object = {}) => ({
+  extends: true as const,
+  test: { name, include, ...more },
+});
+const onStack = { globalSetup: 'test/support/shared-stack.ts' };
+
+export default defineConfig({
+  plugins: [
+    { name: 'avsc', transform: (json, id) => (id.endsWith('.avsc') ? `export default ${json}` : null) },
+  ],
+  test: {
+    env: { ...withoutAws({}), TEST_KAFKA_JARS: jars, TABLE_PREFIX: 'heartwire-local-' },
+    setupFiles: 'test/support/setup.ts',
+    // Files share stacks and the machine's cores, so they take turns.
+    fileParallelism: false,
+    testTimeout: 120_000,
+    hookTimeout: 180_000,
+    expect: { poll: { timeout: 30_000, interval: 25 } },
+    projects: [
+      project('unit', ['test/{lib,cli,localstack,deploy,schemas}/**/*.test.ts']),
+      project('embedded', ['test/e2e/**/*.test.ts'], onStack),
+      ...(jars ? [project('kafka', ['test/e2e/**/*.test.ts'], onStack)] : []),
+    ],
+  },
+});
