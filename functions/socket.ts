@@ -1,20 +1,19 @@
-import { addWatcher, MAX_SOCKET_LIFE_MS, removeSocket, removeWatcher } from '../lib/dynamo/watchers.ts';
+import { MAX_SOCKET_LIFE_MS, removeSocket, setWatcher } from '../lib/dynamo/watchers.ts';
 import { type SocketEvent, type SocketHandler, socketHandler } from '../lib/sockets/handler.ts';
 import { readCommand } from '../lib/sockets/messages.ts';
 
-async function message({
-  body,
-  requestContext: { connectionId, connectedAt },
-}: SocketEvent): Promise<object> {
+async function message({ body, requestContext }: SocketEvent): Promise<object> {
+  const { connectionId, connectedAt, requestTimeEpoch } = requestContext;
   const command = readCommand(body);
   if (command.action === 'ping') return { type: 'pong' };
-  const { userId } = command;
-  if (command.action === 'unsubscribe') {
-    await removeWatcher(userId, connectionId);
-    return { type: 'unsubscribed', userId };
-  }
-  await addWatcher({ userId, connectionId, expiresAtMs: connectedAt + MAX_SOCKET_LIFE_MS });
-  return { type: 'subscribed', userId };
+  const { action, userId } = command;
+  await setWatcher(
+    userId,
+    connectionId,
+    requestTimeEpoch,
+    action === 'subscribe' ? connectedAt + MAX_SOCKET_LIFE_MS : null,
+  );
+  return { type: `${action}d`, userId };
 }
 
 export const handler: SocketHandler = socketHandler({

@@ -13,8 +13,8 @@ import {
 } from './client.ts';
 
 // Two kinds of item share the table:
-//   user#<id>    an attribute "@<connection id>" for each watcher, holding when it lapses. One batch read
-//                thus finds the watchers of a hundred users.
+//   user#<id>    an attribute "@<connection id>" for each watcher: [when it last asked, when it lapses], the
+//                second absent once it has unsubscribed. One batch read thus finds the watchers of a hundred users.
 //   socket#<id>  `userIds`, the users to clean up when the socket goes.
 const table = tableName('sockets');
 /** API Gateway ends every connection after two hours. */
@@ -29,7 +29,16 @@ export interface Watcher {
 const userItem = (userId: number): Item => ({ id: { S: `user#${userId}` } });
 const socketItem = (connectionId: string): Item => ({ id: { S: `socket#${connectionId}` } });
 
-export async function addWatcher({ userId, connectionId, expiresAtMs }: Watcher): Promise<void> {
+/**
+ * Starts following, or with `expiresAtMs` null stops. API Gateway hands a socket's messages to concurrent
+ * invocations, so the one sent last must win, whichever is written last.
+ */
+export async function setWatcher(
+  userId: number,
+  connectionId: string,
+  sentAtMs: number,
+  expiresAtMs: number | null,
+): Promise<void> {
   const ttl = expiryValue(Date.now() + MAX_SOCKET_LIFE_MS);
   const noteUser = new UpdateItemCommand({
     TableName: table,
@@ -40,15 +49,20 @@ export async function addWatcher({ userId, connectionId, expiresAtMs }: Watcher)
   const noteSocket = new UpdateItemCommand({
     TableName: table,
     Key: userItem(userId),
-    UpdateExpression: 'SET #socket = :until, expiresAt = :ttl',
+    UpdateExpression: 'SET #socket = :watch, expiresAt = :ttl',
+    ConditionExpression: 'attribute_not_exists(#socket) OR #socket[0] <= :sent',
     ExpressionAttributeNames: { '#socket': `@${connectionId}` },
-    ExpressionAttributeValues: { ':until': numberValue(expiresAtMs), ':ttl': ttl },
+    ExpressionAttributeValues: {
+      ':watch': { L: [sentAtMs, ...(expiresAtMs === null ? [] : [expiresAtMs])].map(numberValue) },
+      ':sent': numberValue(sentAtMs),
+      ':ttl': ttl,
+    },
   });
   await dynamo.send(noteUser).catch(unavailable);
-  await dynamo.send(noteSocket).catch(unavailable);
+  await conditionHeld(dynamo.send(noteSocket));
 }
 
-export async function removeWatcher(userId: number, connectionId: string): Promise<void> {
+async function removeWatcher(userId: number, connectionId: string): Promise<void> {
   const remove = new UpdateItemCommand({
     TableName: table,
     Key: userItem(userId),
@@ -77,8 +91,9 @@ export async function watchersOf(userIds: Iterable<number>): Promise<Watcher[]> 
   const items = await getAll(table, [...userIds].map(userItem));
   return items.flatMap((item) => {
     const userId = Number(item.id?.S?.slice('user#'.length));
-    return Object.entries(item)
-      .filter(([name]) => name.startsWith('@'))
-      .map(([name, until]) => ({ userId, connectionId: name.slice(1), expiresAtMs: Number(until.N) }));
+    return Object.entries(item).flatMap(([name, watch]) => {
+      const until = name.startsWith('@') ? watch.L?.[1]?.N : undefined;
+      return until === undefined ? [] : [{ userId, connectionId: name.slice(1), expiresAtMs: Number(until) }];
+    });
   });
 }

@@ -10,6 +10,7 @@ export interface SocketEvent {
     eventType: 'CONNECT' | 'MESSAGE' | 'DISCONNECT';
     connectionId: string;
     connectedAt: number;
+    requestTimeEpoch: number;
   };
   headers?: Record<string, string | undefined>;
   queryStringParameters?: Record<string, string | undefined>;
@@ -27,6 +28,17 @@ export type SocketHandler = (event: SocketEvent, context: Context) => Promise<So
 export function socketHandler(
   routes: Record<SocketEvent['requestContext']['eventType'], (event: SocketEvent) => Promise<unknown>>,
 ): SocketHandler {
+  // Lambda runs one event at a time, but a local stack overlaps those of a socket within one millisecond.
+  const busy = new Map<string, Promise<unknown>>();
+  const inTurn = (event: SocketEvent): Promise<unknown> => {
+    const { connectionId, eventType } = event.requestContext;
+    const run = (): Promise<unknown> => routes[eventType](event);
+    const turn = (busy.get(connectionId)?.then(run, run) ?? run()).finally(() => {
+      if (busy.get(connectionId) === turn) busy.delete(connectionId);
+    });
+    busy.set(connectionId, turn);
+    return turn;
+  };
   return middy<SocketEvent, SocketReply>({ timeoutEarlyInMillis: 0 })
     .onError(({ event, error }) => {
       const { status, message } =
@@ -37,7 +49,7 @@ export function socketHandler(
       return { statusCode: 200, body: JSON.stringify({ type: 'error', message }) };
     })
     .handler(async (event) => {
-      const answer = await routes[event.requestContext.eventType](event);
+      const answer = await inTurn(event);
       return answer === undefined ? { statusCode: 200 } : { statusCode: 200, body: JSON.stringify(answer) };
     });
 }

@@ -28,6 +28,35 @@ describe('the socket', () => {
     await expect.poll(counts).toEqual([2, 4, 3, 0]);
   });
 
+  it('obeys the later of two commands that are sent without waiting', async () => {
+    const [left, kept] = [newUser(), newUser()];
+    const socket = await api.socket();
+    const commands = [
+      ['subscribe', left],
+      ['unsubscribe', left],
+      ['unsubscribe', kept],
+      ['subscribe', kept],
+    ];
+    for (const [action, userId] of commands) socket.ws.send(JSON.stringify({ action, userId }));
+    await expect
+      .poll(() => socket.received())
+      .toEqual(commands.map(([action, userId]) => ({ type: `${action}d`, userId })));
+    await api.send(steady(left, 1));
+    await api.history(left, 1);
+    await api.send(steady(kept, 1));
+    await expect.poll(() => socket.rates(kept).length).toBe(1);
+    expect(socket.rates(left)).toEqual([]);
+  });
+
+  it('goes on for others while a watcher has stopped reading', async () => {
+    const userId = newUser();
+    const [stuck, reading] = [await api.socket(), await api.socket()];
+    for (const socket of [stuck, reading]) await socket.ask({ action: 'subscribe', userId });
+    stuck.ws.pause();
+    await api.send(steady(userId, 5000));
+    await expect.poll(() => reading.rates(userId).length).toBe(5000);
+  });
+
   it('sends an upload in order, in messages under 32 KB', async () => {
     const userId = newUser();
     const socket = await api.socket();
