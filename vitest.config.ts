@@ -11,20 +11,15 @@ function leaveOut(what: string, why: string): '' {
 }
 
 const jars = await kafkaJars(console.warn).catch((error) => leaveOut('Apache Kafka', error.message));
-if (!existsSync('../shared/recordings'))
-  console.warn('Left out: the tests on real recordings (no ../shared).');
+if (!existsSync('../shared')) console.warn('Left out: the tests on real recordings (no ../shared).');
 
-const project = (name: string, include: string[], more: object = {}) => ({
-  extends: true as const,
-  test: { name, include, ...more },
-});
-const onStack = { globalSetup: 'test/support/shared-stack.ts' };
-
-export default defineConfig({
+const project = (name: string, include: string, more: object = {}) => ({
   plugins: [
     { name: 'avsc', transform: (json, id) => (id.endsWith('.avsc') ? `export default ${json}` : null) },
   ],
   test: {
+    name,
+    include: [`test/${include}/**/*.test.ts`],
     env: { ...withoutAws({}), TEST_KAFKA_JARS: jars, TABLE_PREFIX: 'heartwire-local-' },
     setupFiles: 'test/support/setup.ts',
     // Files share stacks and the machine's cores, so they take turns.
@@ -32,10 +27,20 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 180_000,
     expect: { poll: { timeout: 30_000, interval: 25 } },
-    projects: [
-      project('unit', ['test/{lib,cli,localstack,deploy,schemas}/**/*.test.ts']),
-      project('embedded', ['test/e2e/**/*.test.ts'], onStack),
-      ...(jars ? [project('kafka', ['test/e2e/**/*.test.ts'], onStack)] : []),
-    ],
+    ...more,
   },
 });
+const onStack = { globalSetup: 'test/support/shared-stack.ts' };
+
+/** Chosen with --mode. `npm test` runs the first; CI runs them all. */
+const SUITES = {
+  test: [
+    project('unit', '{lib,cli,localstack,deploy,schemas}'),
+    project('embedded', 'e2e', onStack),
+    ...(jars ? [project('kafka', 'e2e', onStack)] : []),
+  ],
+  faults: [project('faults', 'faults', { testTimeout: 900_000 })],
+  interop: [project('interop', 'interop', { testTimeout: 300_000 })],
+};
+
+export default defineConfig(({ mode }) => ({ test: { projects: SUITES[mode] } }));

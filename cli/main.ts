@@ -2,8 +2,11 @@
 import { Command } from 'commander';
 import { codeOf, explain } from '../lib/runtime/errors.ts';
 import manifest from '../package.json';
+import { addRedrive } from './commands/redrive.ts';
 import { addSimulate } from './commands/simulate.ts';
 import { addStart } from './commands/start.ts';
+import { addTail } from './commands/tail.ts';
+import { addTopics } from './commands/topics.ts';
 
 function fail(error: unknown): never {
   // The reader of a pipe, such as `head`, has seen enough.
@@ -16,7 +19,7 @@ const program = new Command('heartwire')
   .description(manifest.description)
   .version(manifest.version)
   .configureOutput({ outputError: (text, write) => write(`${text.trim().replace(/\n/g, ' ')}\n`) });
-for (const add of [addStart, addSimulate]) add(program);
+for (const add of [addStart, addSimulate, addTopics, addTail, addRedrive]) add(program);
 
 process.on('uncaughtException', fail);
 await program.parseAsync().catch(fail);

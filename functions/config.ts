@@ -10,6 +10,9 @@ export const handler: HttpHandler = httpHandler({
   $default: async ({ event }) => {
     // This route also catches CORS preflights, which must succeed. The gateway adds their headers.
     if (event.requestContext.http.method === 'OPTIONS') return NO_CONTENT;
-    throw new Problem(404, 'There is no such route.');
+    throw new Problem(
+      404,
+      `There is no route ${event.requestContext.http.method} ${event.rawPath.slice(0, 200)}.`,
+    );
   },
 });

@@ -1,33 +1,17 @@
 import { readdirSync, rmSync } from 'node:fs';
-import { type BuildOptions, build } from 'esbuild';
-
-const forNode: BuildOptions = {
-  bundle: true,
-  platform: 'node',
-  format: 'esm',
-  target: 'node20.19',
-  loader: { '.avsc': 'json' },
-  logLevel: 'warning',
-};
+import { build } from 'esbuild';
+import { FOR_NODE, FUNCTION_BUNDLE } from './bundles.ts';
 
 rmSync('dist', { recursive: true, force: true });
 
 await Promise.all([
-  // Each function is one file that needs nothing beside it.
   build({
-    ...forNode,
+    ...FUNCTION_BUNDLE,
     entryPoints: readdirSync('functions').map((name) => `functions/${name}`),
     outdir: 'dist/functions',
-    outExtension: { '.js': '.mjs' },
-    minify: true,
-    // The AWS SDK's ES modules can be shaken down to the commands in use.
-    mainFields: ['module', 'main'],
-    banner: {
-      js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",
-    },
   }),
   build({
-    ...forNode,
+    ...FOR_NODE,
     entryPoints: {
       cli: 'cli/main.ts',
       'plugins/deploy': 'deploy/plugin.ts',

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { call } from '../../lib/client/transport.ts';
 import { interruption } from '../interrupt.ts';
 import { decimal, example, seconds, userId, wholeNumber } from '../options.ts';
-import { type ServerOptions, serverOf, withServerOptions } from '../server.ts';
+import { requireServer, type ServerOptions, serverOf, withServerOptions } from '../server.ts';
 import { simulate } from '../simulator/run.ts';
 
 interface Options extends ServerOptions {
@@ -30,13 +30,14 @@ export function addSimulate(program: Command): void {
       const stop = interruption();
       if (options.duration)
         setTimeout(() => stop.abort(), Math.min(options.duration * 1000, 2 ** 31 - 1)).unref();
-      await call(server, { path: '/config', retries: 0 });
+      await requireServer(server);
       console.error(
         `Simulating users ${options.firstUser} to ${options.firstUser + options.users - 1} against ${server.url}`,
       );
       const sent = await simulate({
         ...options,
         signal: stop.signal,
+        headStartMs: 1000,
         send: async (body) => void (await call(server, { method: 'POST', path: '/heart-beats', body })),
       });
       console.log(`Sent ${sent} beats for ${options.users} users.`);

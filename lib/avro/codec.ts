@@ -37,14 +37,29 @@ export function decodeFrom<T>(type: Type, bytes: Buffer, start: number, resolver
   return decoded.value;
 }
 
+/** avsc reads some longs below -2^52 as large positive ones, which would credit a beat to a stranger. */
+function decodeOwned<T extends { userId: number }>(
+  writer: Type,
+  bytes: Buffer,
+  start: number,
+  resolver?: object,
+): T {
+  const value = decodeFrom<T>(writer, bytes, start, resolver);
+  const body = value.userId >= 2 ** 52 && bytes.subarray(start);
+  if (body && !writer.toBuffer(writer.fromBuffer(body)).equals(body)) {
+    throw new UnreadableError('userId cannot be read without loss of precision');
+  }
+  return value;
+}
+
 // Single-object encoding: C3 01 | 8-byte schema fingerprint | Avro
-export function createCodec<T>(schema: Schema): Codec<T> {
+export function createCodec<T extends { userId: number }>(schema: Schema): Codec<T> {
   const type = avro.Type.forSchema(schema);
   const ownPrefix = Buffer.concat([Buffer.from([0xc3, 0x01]), fingerprint(type)]);
   return {
     encoder: async () => (value) => encodeSmall(type, value, ownPrefix),
     decoder: async () => (bytes) => {
-      if (ownPrefix.every((byte, i) => bytes[i] === byte)) return decodeFrom(type, bytes, ownPrefix.length);
+      if (ownPrefix.every((byte, i) => bytes[i] === byte)) return decodeOwned(type, bytes, ownPrefix.length);
       throw new UnreadableError(bytes[0] === 0xc3 ? 'unknown schema fingerprint' : 'not framed Avro');
     },
   };

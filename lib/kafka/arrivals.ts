@@ -1,6 +1,7 @@
 import type { Beat } from '../domain/beat.ts';
 import { laneOf } from '../domain/positions.ts';
 import type { Arrival } from '../domain/user-state.ts';
+import { wasRedriven } from './dead-letters.ts';
 import type { Delivery } from './handler.ts';
 
 export interface TracedArrival extends Arrival {
@@ -13,7 +14,8 @@ export function arrivalsOf(deliveries: readonly Delivery<Beat>[]): TracedArrival
   for (const { record, envelope, value } of deliveries) {
     const beat = value ?? envelope.rejected;
     if (!beat || beat.userId <= 0) continue;
-    const position = envelope.position ?? {
+    // A record that is put back has been overtaken since, and its first position would pass for a repeat.
+    const position = (wasRedriven(record) ? null : envelope.position) ?? {
       lane: laneOf('valid', record.partition),
       offset: record.offset,
       receivedAtMs: record.timestamp,

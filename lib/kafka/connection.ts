@@ -2,6 +2,9 @@ import { connect, type Socket } from 'node:net';
 import kafkajs, { type Cluster, type Kafka } from 'kafkajs';
 import { SettingError } from '../runtime/errors.ts';
 import { kafkaBrokers } from '../settings/kafka.ts';
+import { mendIdleTimer } from './idle-timer.ts';
+
+mendIdleTimer();
 
 /** Producers must agree on the number of partitions soon after it changes, or a user's order would split. */
 const METADATA_MAX_AGE_MS = 2000;

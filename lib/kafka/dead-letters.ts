@@ -1,14 +1,15 @@
-import { type OutgoingRecord, type StoredRecord, textHeader } from './records.ts';
+import { headerValue, type OutgoingRecord, type StoredRecord, textHeader } from './records.ts';
 import { topicName } from './topics.ts';
 
 /** Added after the record's own headers. */
-export const DEAD_LETTER_HEADERS = {
+const DEAD_LETTER_HEADERS = {
   topic: 'dead-letter.topic',
   partition: 'dead-letter.partition',
   offset: 'dead-letter.offset',
   timestamp: 'dead-letter.timestamp',
   error: 'dead-letter.error',
 } as const;
+const REDRIVEN_HEADER = 'heartwire.redriven';
 
 export function deadLetter(record: StoredRecord, error: string): OutgoingRecord {
   return {
@@ -24,4 +25,26 @@ export function deadLetter(record: StoredRecord, error: string): OutgoingRecord 
       textHeader(DEAD_LETTER_HEADERS.error, error.slice(0, 500)),
     ],
   };
+}
+
+/** Names the record that died. The time tells apart equal offsets from before and after a change of cluster. */
+export function deadLetterId(letter: OutgoingRecord): string {
+  const { topic, partition, offset, timestamp } = DEAD_LETTER_HEADERS;
+  return [topic, partition, offset, timestamp].map((name) => headerValue(letter, name)).join(' ');
+}
+
+export function wasRedriven(record: OutgoingRecord): boolean {
+  return headerValue(record, REDRIVEN_HEADER) !== undefined;
+}
+
+/** The record as it was before it died, marked as put back. Null for what is not a dead letter of ours. */
+export function revived(letter: OutgoingRecord): OutgoingRecord | null {
+  const topic = headerValue(letter, DEAD_LETTER_HEADERS.topic)?.toString();
+  if (!topic) return null;
+  const added: string[] = [...Object.values(DEAD_LETTER_HEADERS), REDRIVEN_HEADER];
+  const headers = [
+    ...letter.headers.filter(([name]) => !added.includes(name)),
+    textHeader(REDRIVEN_HEADER, 'true'),
+  ];
+  return { topic, key: letter.key, value: letter.value, headers };
 }

@@ -14,17 +14,17 @@ export interface Envelope {
   rejected: Beat | null;
 }
 
-const HEADER = 'heartwire.v1';
+export const ENVELOPE_HEADER = 'heartwire.v1';
 const type = avro.Type.forSchema(schema);
 const FOREIGN: Envelope = { requestId: '', place: null, position: null, rejected: null };
 
 export function envelopeHeader(parts: Partial<Envelope>): Header {
   const { requestId = '', place = null, position = null, rejected = null } = parts;
-  return [HEADER, encodeSmall(type, { requestId, place, position, rejected })];
+  return [ENVELOPE_HEADER, encodeSmall(type, { requestId, place, position, rejected })];
 }
 
 /** A foreign producer's record has an empty envelope. */
 export function envelopeOf(record: OutgoingRecord): Envelope {
-  const bytes = headerValue(record, HEADER);
+  const bytes = headerValue(record, ENVELOPE_HEADER);
   return bytes ? decodeFrom(type, bytes, 0) : FOREIGN;
 }

@@ -1,6 +1,9 @@
 import type { Cluster } from 'kafkajs';
 import type { Header } from '../../lib/kafka/records.ts';
 import type { Fetched, Offsets } from './broker.ts';
+import { registerDecompression } from './decompress.ts';
+
+registerDecompression();
 
 /** Lambda's pollers have no isolation setting, so aborted records must be assumed to arrive. */
 const READ_UNCOMMITTED = 0;

@@ -55,8 +55,8 @@ export function run(command, args, { env = {}, cwd = undefined, input = undefine
   return { child, output, done: once(child, 'close').then(([code]) => ({ code, ...output })) };
 }
 
-export const spawnCli = (args, options) =>
-  run(process.execPath, [packagePath('dist/cli.js'), ...args.map(String)], options);
+export const spawnCli = (args, { root = packagePath(), ...options } = {}) =>
+  run(process.execPath, [join(root, 'dist/cli.js'), ...args.map(String)], options);
 
 /** Runs the built command to its end. */
 export const cli = (args, options) => spawnCli(args, options).done;

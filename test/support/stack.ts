@@ -3,7 +3,14 @@ import { endpointsPath, readEndpoints } from '../../localstack/data-folder.ts';
 import { freePorts, spawnCli, until } from './processes.ts';
 
 /** Runs `heartwire start` as a user would, and resolves once it says that it is ready. */
-export async function startStack({ dataDir, broker, port = undefined, flags = [], env = {} }) {
+export async function startStack({
+  dataDir,
+  broker,
+  port = undefined,
+  flags = [],
+  env = {},
+  root = undefined,
+}) {
   port ??= await freePorts();
   rmSync(endpointsPath(dataDir), { force: true });
   const args = [
@@ -15,7 +22,7 @@ export async function startStack({ dataDir, broker, port = undefined, flags = []
     ...(broker ? ['--broker', broker] : []),
     ...flags,
   ];
-  const { child, output, done } = spawnCli(args, { env });
+  const { child, output, done } = spawnCli(args, { env, root });
   await until(
     'the stack to start',
     () => {

@@ -1,5 +1,6 @@
 import { onTestFinished } from 'vitest';
 import { connectBroker } from '../../localstack/brokers/connect.ts';
+import { offsetsAt, readTopic as readFrom } from '../../localstack/brokers/read.ts';
 
 export function brokerOf({ dataDir }) {
   const broker = connectBroker(dataDir);
@@ -10,13 +11,10 @@ export function brokerOf({ dataDir }) {
 /** Everything in the topic now, or what came after `since`, an earlier result of `ranges`. */
 export async function readTopic(broker, topic, since = undefined) {
   const ranges = await broker.ranges(topic);
-  const from = new Map(ranges.map(({ partition, start }) => [partition, since?.[partition]?.end ?? start]));
+  const from = since ? offsetsAt(since, 'end') : offsetsAt(ranges, 'start');
   const records = [];
-  while (ranges.some(({ partition, end }) => from.get(partition) < end)) {
-    for (const fetched of await broker.fetch(topic, from, 100)) {
-      for (const record of fetched.records) records.push(record);
-      from.set(fetched.partition, fetched.nextOffset);
-    }
+  for await (const fetched of readFrom(broker, topic, from, offsetsAt(ranges, 'end'))) {
+    for (const record of fetched.records) records.push(record);
   }
   return records;
 }

@@ -1,0 +1,22 @@
+import type { BuildOptions } from 'esbuild';
+
+export const FOR_NODE: BuildOptions = {
+  bundle: true,
+  platform: 'node',
+  format: 'esm',
+  target: 'node20.19',
+  loader: { '.avsc': 'json' },
+  logLevel: 'warning',
+};
+
+/** Each function is one file that needs nothing beside it. */
+export const FUNCTION_BUNDLE: BuildOptions = {
+  ...FOR_NODE,
+  outExtension: { '.js': '.mjs' },
+  minify: true,
+  // The AWS SDK's ES modules can be shaken down to the commands in use.
+  mainFields: ['module', 'main'],
+  banner: {
+    js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",
+  },
+};
