@@ -1,0 +1,104 @@
+import { cpSync, readFileSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+import { describe, expect, it } from 'vitest';
+import { packagePath } from '../../localstack/package-root.ts';
+import { FUNCTION_BUNDLE } from '../../tools/bundles.ts';
+import { apiOf } from '../support/api.ts';
+import { steady } from '../support/beats.ts';
+import { testFolder } from '../support/fixtures.ts';
+import { modelRates } from '../support/model.ts';
+import { checkUser } from './checker.ts';
+import { KILLS, MIXABLE, WHILE_IDLE } from './faults.ts';
+import { CLEAN, endure } from './scenario.ts';
+import { plainWorld, proxiedWorld } from './world.ts';
+
+describe('each beat counts once', () => {
+  it.each(Object.entries({ ...MIXABLE, ...KILLS, ...WHILE_IDLE }))('when %s', async (name, fault) => {
+    const { verdict, resent } = await endure(await proxiedWorld(), name, fault);
+    expect(verdict).toEqual(CLEAN);
+    expect(resent).toBeGreaterThan(0);
+  });
+
+  it.each(['embedded', 'kafka'])('when a plain stack on %s is killed three times', async (kind) => {
+    const { verdict, refused } = await endure(await plainWorld(kind), kind, async ({ world, traffic }) => {
+      for (let i = 0; i < 3; i++) await world.killAll().then(() => traffic(1500));
+    });
+    expect(verdict).toEqual(CLEAN);
+    expect(refused).toBeGreaterThan(0);
+  });
+
+  it("when a plain stack's own broker is killed", async () => {
+    const world = await plainWorld('kafka');
+    const { verdict } = await endure(world, 'own broker', async () => {
+      process.kill(Number(readFileSync(join(world.stack.dataDir, 'kafka', 'pid'), 'utf8')), 'SIGKILL');
+      await expect.poll(() => world.stack.output.stderr).toContain('Starting it again');
+    });
+    expect(verdict).toEqual(CLEAN);
+  });
+});
+
+describe('ingest', () => {
+  it('asks all replicas, answers 503 within 5 s while the broker is down, and recovers by itself', async () => {
+    const world = await proxiedWorld();
+    const api = apiOf(world.stack);
+    const beats = steady(1, 3);
+    await api.send(beats[0]);
+    await world.killBroker(async () => {
+      const startedAtMs = Date.now();
+      const replies = await Promise.all([api.request('POST', '/heart-beats', beats[1]), api.get('/health')]);
+      expect(Date.now() - startedAtMs).toBeLessThan(5000);
+      for (const reply of replies)
+        expect(reply).toMatchObject({ status: 503, body: { dependency: 'Kafka' } });
+    });
+    await expect.poll(async () => (await api.request('POST', '/heart-beats', beats[1])).status).toBe(204);
+    await expect.poll(async () => (await api.get('/health')).status).toBe(200);
+    world.kafkaProxy.deaden();
+    await api.send(beats[2]);
+    expect(await api.history(1, 3)).toEqual(modelRates(beats));
+    expect([...world.kafkaProxy.acks]).toEqual([-1]);
+  });
+});
+
+describe('the checker', () => {
+  it('reports duplicates from a build without the duplicate guard', async () => {
+    const root = testFolder();
+    for (const name of ['dist', 'serverless.yml', 'package.json'])
+      cpSync(packagePath(name), join(root, name), { recursive: true });
+    symlinkSync(packagePath('node_modules'), join(root, 'node_modules'));
+    const takeOutGuard = ({ path }) => {
+      const source = readFileSync(path, 'utf8');
+      const contents = source.replace(/if \((wasApplied|noteBeat)\(/g, 'if (false && $1(');
+      expect(contents.match(/if \(false/g)).toHaveLength(2);
+      return { contents, loader: 'ts' };
+    };
+    await build({
+      ...FUNCTION_BUNDLE,
+      entryPoints: [packagePath('functions/compute.ts')],
+      outdir: join(root, 'dist/functions'),
+      plugins: [
+        {
+          name: 'unguarded',
+          setup: (plugin) => plugin.onLoad({ filter: /domain.user-state\.ts$/ }, takeOutGuard),
+        },
+      ],
+    });
+    const { verdict } = await endure(
+      await proxiedWorld(root),
+      1,
+      MIXABLE['batches come again with other boundaries'],
+    );
+    expect(verdict.doubled).toBeGreaterThan(0);
+  });
+
+  it('reports a lost beat and a wrong value', () => {
+    const user = { timed: true, sent: steady(1, 10), unsure: new Set() };
+    const rates = modelRates(user.sent);
+    expect(checkUser(user, rates.slice(0, -1))).toEqual({ lost: 1, doubled: 0, wrong: 0 });
+    expect(checkUser(user, rates.with(9, { ...rates[9], value: 1 }))).toEqual({
+      lost: 0,
+      doubled: 0,
+      wrong: 1,
+    });
+  });
+});

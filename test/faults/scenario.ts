@@ -1,0 +1,29 @@
+import { onTestFinished } from 'vitest';
+import { until } from '../support/processes.ts';
+import { seeded } from '../support/random.ts';
+import { check } from './checker.ts';
+import { devices } from './devices.ts';
+import { drained } from './world.ts';
+
+export const CLEAN = { lost: 0, doubled: 0, wrong: 0, deadLetters: 0 };
+
+/** Sends beats before, during and after `trouble`, then checks all of history. */
+export async function endure(world, seed, trouble) {
+  const watches = devices(world.stack.http, seed);
+  const traffic = (count = 600) => {
+    const goal = watches.acknowledged() + count;
+    return until('beats to be acknowledged', () => watches.acknowledged() >= goal, 180_000);
+  };
+  watches.start();
+  onTestFinished(() => void watches.stop().catch(() => {}));
+  await traffic();
+  await trouble({ world, watches, traffic, random: seeded(seed) });
+  await traffic();
+  await watches.stop();
+  await drained(world.broker);
+  return {
+    verdict: await check(world, watches.users),
+    acknowledged: watches.acknowledged(),
+    ...watches.counts,
+  };
+}

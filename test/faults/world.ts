@@ -1,0 +1,146 @@
+import { once } from 'node:events';
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { MessageChannel, Worker } from 'node:worker_threads';
+import { onTestFinished } from 'vitest';
+import { openConnection } from '../../lib/kafka/connection.ts';
+import { connectBroker } from '../../localstack/brokers/connect.ts';
+import { kafkaBroker } from '../../localstack/brokers/kafka.ts';
+import { lags } from '../../localstack/brokers/lag.ts';
+import { startKafkaNode } from '../../localstack/kafka/node.ts';
+import { accepts, HOST } from '../../localstack/loopback.ts';
+import { packagePath } from '../../localstack/package-root.ts';
+import { testFolder } from '../support/fixtures.ts';
+import { cleanEnv, freePorts, run, until } from '../support/processes.ts';
+import { startStack } from '../support/stack.ts';
+import { dynamoProxy } from './dynamo-proxy.ts';
+import { kafkaProxy } from './kafka-proxy.ts';
+
+/** Twice, because a function that is still at work can feed one that was just seen to be idle. */
+export async function drained(broker) {
+  const idle = () =>
+    lags(broker).then(
+      (all) => all.every(({ records }) => records === 0),
+      () => false,
+    );
+  await until('the pipeline to drain', async () => (await idle()) && (await idle()), 180_000);
+}
+
+/** A stack just as `heartwire start` makes it. */
+export async function plainWorld(brokerKind) {
+  const options = { dataDir: testFolder(), broker: brokerKind, port: await freePorts() };
+  const world = {
+    stack: await startStack(options),
+    async killAll() {
+      await world.stack.kill();
+      world.stack = await startStack(options);
+    },
+  };
+  world.broker = connectBroker(options.dataDir);
+  onTestFinished(() => Promise.all([world.broker.close(), world.stack.kill()]));
+  return world;
+}
+
+/** A stack that reaches Kafka and DynamoDB through proxies. Each part is a process that can be killed. */
+export async function proxiedWorld(root = packagePath()) {
+  if (!process.env.TEST_KAFKA_JARS)
+    throw new Error('The fault suite needs Apache Kafka, and so Java 17 and Maven.');
+  const folder = testFolder();
+  const port = await freePorts();
+  const [dynamoPort, kafkaPort, controllerPort, dynamoFront, kafkaFront, directPort] = [2, 3, 4, 5, 6, 7].map(
+    (i) => port + i,
+  );
+  const env = {
+    KAFKA_BROKERS: `${HOST}:${kafkaFront}`,
+    AWS_ENDPOINT_URL_DYNAMODB: `http://${HOST}:${dynamoFront}`,
+  };
+  const direct = () => openConnection([`${HOST}:${directPort}`]);
+  const node = {
+    jars: process.env.TEST_KAFKA_JARS,
+    folder: join(folder, 'kafka'),
+    logPath: join(folder, 'kafka.log'),
+    port: kafkaPort,
+    controllerPort,
+    properties: {
+      listeners: `PROXIED://${HOST}:${kafkaPort},PLAINTEXT://${HOST}:${directPort},CONTROLLER://${HOST}:${controllerPort}`,
+      'advertised.listeners': `PROXIED://${HOST}:${kafkaFront},PLAINTEXT://${HOST}:${directPort}`,
+      'listener.security.protocol.map': 'PROXIED:PLAINTEXT,PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT',
+    },
+  };
+  const sandboxes = new Map();
+  let kafka;
+  let dynalite;
+
+  const startKafka = async () => {
+    kafka = await startKafkaNode(node);
+  };
+  const killKafka = () => process.kill(kafka.pid, 'SIGKILL') && kafka.exited;
+  const killRest = () => Promise.all([world.stack?.kill(), dynalite.child.kill('SIGKILL'), dynalite.done]);
+  async function startAll() {
+    const flags = [
+      '--host',
+      HOST,
+      '--port',
+      String(dynamoPort),
+      '--path',
+      join(folder, 'dynamo'),
+      '--createTableMs',
+      '0',
+    ];
+    dynalite = run(process.execPath, [packagePath('node_modules/dynalite/cli.js'), ...flags]);
+    await Promise.all([startKafka(), until('dynalite', () => accepts(dynamoPort))]);
+    world.stack = await startStack({ dataDir: join(folder, 'stack'), port, env, root });
+  }
+
+  const world = {
+    env,
+    direct,
+    stack: undefined,
+    broker: kafkaBroker(direct),
+    kafkaProxy: await kafkaProxy(kafkaFront, kafkaPort),
+    dynamoProxy: await dynamoProxy(dynamoFront, dynamoPort),
+    async killAll() {
+      await Promise.all([killKafka(), killRest()]);
+      await startAll();
+    },
+    async killBroker(meanwhile = async () => {}) {
+      await killKafka();
+      await meanwhile().finally(startKafka);
+    },
+    emptyCluster: () => world.killBroker(async () => rmSync(node.folder, { recursive: true })),
+    /** Runs a function outside the stack. The sandbox's name is its access key, by which the proxy knows it. */
+    async invoke(sandbox, name, event) {
+      if (!sandboxes.has(sandbox)) {
+        const settings = {
+          ...env,
+          TABLE_PREFIX: 'heartwire-local-',
+          AWS_ACCESS_KEY_ID: sandbox,
+          LOG_LEVEL: 'silent',
+        };
+        sandboxes.set(
+          sandbox,
+          new Worker(join(import.meta.dirname, 'extra-run.mjs'), { env: cleanEnv(settings), execArgv: [] }),
+        );
+      }
+      const { port1, port2: reply } = new MessageChannel();
+      const bundle = pathToFileURL(join(root, `dist/functions/${name}.mjs`)).href;
+      sandboxes.get(sandbox).postMessage({ bundle, event, reply }, [reply]);
+      const [succeeded] = await once(port1, 'message');
+      port1.close();
+      return succeeded;
+    },
+  };
+  onTestFinished(async () => {
+    await Promise.all([
+      killRest(),
+      kafka && killKafka(),
+      world.broker.close(),
+      ...[...sandboxes.values()].map((each) => each.terminate()),
+    ]);
+    world.kafkaProxy.close();
+    world.dynamoProxy.close();
+  });
+  await startAll();
+  return world;
+}
