@@ -6,6 +6,7 @@ import { addRedrive } from './commands/redrive.ts';
 import { addSimulate } from './commands/simulate.ts';
 import { addStart } from './commands/start.ts';
 import { addTail } from './commands/tail.ts';
+import { addToken } from './commands/token.ts';
 import { addTopics } from './commands/topics.ts';
 
 function fail(error: unknown): never {
@@ -19,7 +20,7 @@ const program = new Command('heartwire')
   .description(manifest.description)
   .version(manifest.version)
   .configureOutput({ outputError: (text, write) => write(`${text.trim().replace(/\n/g, ' ')}\n`) });
-for (const add of [addStart, addSimulate, addTopics, addTail, addRedrive]) add(program);
+for (const add of [addStart, addSimulate, addToken, addTopics, addTail, addRedrive]) add(program);
 
 process.on('uncaughtException', fail);
 await program.parseAsync().catch(fail);

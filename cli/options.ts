@@ -36,6 +36,9 @@ export function httpUrl(text: string): string {
 export const dataDirOption = (): Option =>
   new Option('--data-dir <folder>', "the local stack's data folder").default(DEFAULT_DATA_FOLDER);
 
+export const stageOption = (): Option =>
+  new Option('--stage <name>', 'a deployed stage, with the settings in .env.<name>');
+
 export function example(...lines: string[]): string {
   return `\nExample:\n${lines.map((line) => `  ${line}`).join('\n')}`;
 }

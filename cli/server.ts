@@ -2,21 +2,34 @@ import { type Command, Option } from 'commander';
 import { call, type TransportOptions } from '../lib/client/transport.ts';
 import { explain, HeartwireError } from '../lib/runtime/errors.ts';
 import { readEndpoints } from '../localstack/data-folder.ts';
+import { hasLocalSecret } from '../localstack/local-secret.ts';
 import { dataDirOption, httpUrl } from './options.ts';
+import { localToken } from './tokens.ts';
 
 export interface ServerOptions {
   url?: string;
+  token?: string;
   dataDir: string;
 }
 
 /** Adds the flags of every command that talks to a running system. */
 export function withServerOptions(command: Command): Command {
   const url = new Option('--url <url>', 'the HTTP API (default: the local stack)');
-  return command.addOption(url.env('HEARTWIRE_URL').argParser(httpUrl)).addOption(dataDirOption());
+  const token = new Option('--token <token>', 'an access token (default: one for the local stack)');
+  return command
+    .addOption(url.env('HEARTWIRE_URL').argParser(httpUrl))
+    .addOption(token.env('HEARTWIRE_TOKEN'))
+    .addOption(dataDirOption());
 }
 
-export function serverOf({ url, dataDir }: ServerOptions): TransportOptions {
-  return { url: url ?? readEndpoints(dataDir)?.http ?? 'http://127.0.0.1:3000' };
+export function serverOf({ url, token, dataDir }: ServerOptions): TransportOptions {
+  const local = readEndpoints(dataDir)?.http;
+  const chosen = url?.replace(/\/+$/, '') ?? local ?? 'http://127.0.0.1:3000';
+  // A token made from the local secret goes to the local stack and nowhere else.
+  return {
+    url: chosen,
+    token: token ?? (chosen === local && hasLocalSecret(dataDir) ? localToken(dataDir) : undefined),
+  };
 }
 
 /** Fails at once if nothing is there, rather than after the retries that a running command deserves. */

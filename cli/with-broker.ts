@@ -1,20 +1,28 @@
 import type { Command } from 'commander';
+import { kafkaSettings } from '../lib/settings/kafka.ts';
+import { enterStage } from '../lib/settings/stage.ts';
 import type { Broker } from '../localstack/brokers/broker.ts';
-import { dataDirOption } from './options.ts';
+import { dataDirOption, stageOption } from './options.ts';
 
 export interface BrokerOptions {
   dataDir: string;
+  stage?: string;
 }
 
 /** Adds the flags of every command that talks to the broker. */
 export function withBrokerOptions(command: Command): Command {
-  return command.addOption(dataDirOption());
+  return command.addOption(dataDirOption()).addOption(stageOption());
 }
 
 export async function withBroker(
-  { dataDir }: BrokerOptions,
+  { dataDir, stage }: BrokerOptions,
   work: (broker: Broker) => Promise<void>,
 ): Promise<void> {
+  if (stage) {
+    enterStage(stage);
+    // Throws without KAFKA_BROKERS, so that a stage is never mistaken for the local stack.
+    kafkaSettings();
+  }
   // Loaded here, so that commands which need no broker start without the Kafka client.
   const { connectBroker } = await import('../localstack/brokers/connect.ts');
   const broker = connectBroker(dataDir);

@@ -9,6 +9,7 @@ import { type KafkaHandler, kafkaHandler } from '../lib/kafka/handler.ts';
 import { createPublisher } from '../lib/kafka/publisher.ts';
 import { userKey } from '../lib/kafka/records.ts';
 import { topicName } from '../lib/kafka/topics.ts';
+import { countMetric, delayMetric } from '../lib/runtime/metrics.ts';
 import { rateRule } from '../lib/settings/pipeline.ts';
 
 const rule = rateRule();
@@ -32,5 +33,12 @@ export const handler: KafkaHandler = kafkaHandler(beatCodec, publisher, async (d
       });
     }),
   );
+  delayMetric(
+    results.flatMap(({ computed }) => computed.map(({ arrival }) => arrival.position.receivedAtMs)),
+  );
   await saveStates(results.filter(({ changed }) => changed));
+  countMetric(
+    'Resends',
+    results.reduce((sum, { resends }) => sum + resends, 0),
+  );
 });

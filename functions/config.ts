@@ -1,12 +1,13 @@
 import { type HttpHandler, httpHandler } from '../lib/http/handler.ts';
 import { Problem } from '../lib/http/problem.ts';
 import { json, NO_CONTENT } from '../lib/http/replies.ts';
+import { accessIsOff } from '../lib/settings/origins.ts';
 import { requiredText } from '../lib/settings/read.ts';
 
 const websocketUrl = requiredText('WEBSOCKET_URL');
 
 export const handler: HttpHandler = httpHandler({
-  'GET /config': async () => json({ websocketUrl, auth: false }),
+  'GET /config': async () => json({ websocketUrl, auth: !accessIsOff() }),
   $default: async ({ event }) => {
     // This route also catches CORS preflights, which must succeed. The gateway adds their headers.
     if (event.requestContext.http.method === 'OPTIONS') return NO_CONTENT;

@@ -1,3 +1,4 @@
+import { schemaRegistry } from '../lib/avro/registry.ts';
 import { loadStates } from '../lib/dynamo/states.ts';
 import { type HttpHandler, httpHandler } from '../lib/http/handler.ts';
 import { Problem } from '../lib/http/problem.ts';
@@ -6,13 +7,16 @@ import { createPublisher } from '../lib/kafka/publisher.ts';
 import { topicName } from '../lib/kafka/topics.ts';
 import { within } from '../lib/runtime/async.ts';
 import { describeFailure, log } from '../lib/runtime/log.ts';
+import { registrySettings } from '../lib/settings/registry.ts';
 
 const CHECK_LIMIT_MS = 4000;
 
 const publisher = createPublisher();
+const registry = registrySettings();
 const checks: Record<string, () => Promise<unknown>> = {
   Kafka: () => publisher.check(topicName('beats')),
   DynamoDB: () => loadStates([0]),
+  ...(registry && { 'Schema Registry': schemaRegistry(registry).check }),
 };
 
 export const handler: HttpHandler = httpHandler({

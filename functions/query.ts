@@ -3,8 +3,9 @@ import type { Rate } from '../lib/domain/rate.ts';
 import { endOf, newestPage } from '../lib/domain/rate-page.ts';
 import { newestFirst } from '../lib/domain/runs.ts';
 import { readRuns } from '../lib/dynamo/history.ts';
-import { listUsers } from '../lib/dynamo/states.ts';
-import { type HttpHandler, type HttpRequest, httpHandler } from '../lib/http/handler.ts';
+import { listedAmong, listUsers } from '../lib/dynamo/states.ts';
+import { forUser, type GuardedRequest, guarded, type UserRequest } from '../lib/http/guarded.ts';
+import { type HttpHandler, httpHandler } from '../lib/http/handler.ts';
 import {
   cursorParameter,
   cursorText,
@@ -12,16 +13,19 @@ import {
   numberParameter,
   pinnedRange,
   rangeParameters,
-  userIdParameter,
 } from '../lib/http/parameters.ts';
 import { json, nextLink, type Reply, urlWith } from '../lib/http/replies.ts';
 
 /** A page ends here even if it is not full, well before API Gateway's 30 seconds. */
 const PAGE_TIME_MS = 10_000;
 
-async function users({ event }: HttpRequest): Promise<Reply> {
+async function users({ event, access }: GuardedRequest): Promise<Reply> {
   const limit = limitParameter(event);
-  const found = await listUsers(numberParameter(event, 'cursor', 0, MAX_USER_ID) ?? 0, limit + 1);
+  const after = numberParameter(event, 'cursor', 0, MAX_USER_ID) ?? 0;
+  const found =
+    access.users === '*'
+      ? await listUsers(after, limit + 1)
+      : await listedAmong(access.users.filter((userId) => userId > after));
   const next = found.length > limit ? urlWith(event, { cursor: found[limit - 1] ?? null }) : null;
   return json(
     found.slice(0, limit).map((userId) => ({ userId })),
@@ -29,8 +33,7 @@ async function users({ event }: HttpRequest): Promise<Reply> {
   );
 }
 
-async function heartRates({ event }: HttpRequest): Promise<Reply> {
-  const userId = userIdParameter(event);
+async function heartRates({ event, userId }: UserRequest): Promise<Reply> {
   const nowMs = Date.now();
   const range = rangeParameters(event, nowMs);
   const cursor = cursorParameter(event);
@@ -44,6 +47,6 @@ async function heartRates({ event }: HttpRequest): Promise<Reply> {
 }
 
 export const handler: HttpHandler = httpHandler({
-  'GET /users': users,
-  'GET /users/{userId}/heart-rates': heartRates,
+  'GET /users': guarded('read', users),
+  'GET /users/{userId}/heart-rates': forUser('read', heartRates),
 });

@@ -1,23 +1,43 @@
-import { MAX_SOCKET_LIFE_MS, removeSocket, setWatcher } from '../lib/dynamo/watchers.ts';
+import { createAuthorize, requireUser } from '../lib/auth/verify.ts';
+import {
+  loadGrant,
+  MAX_SOCKET_LIFE_MS,
+  removeSocket,
+  saveGrant,
+  setWatcher,
+} from '../lib/dynamo/watchers.ts';
+import { createOriginGuard } from '../lib/http/origin-guard.ts';
 import { type SocketEvent, type SocketHandler, socketHandler } from '../lib/sockets/handler.ts';
-import { readCommand } from '../lib/sockets/messages.ts';
+import { CommandError, readCommand } from '../lib/sockets/messages.ts';
 
-async function message({ body, requestContext }: SocketEvent): Promise<object> {
-  const { connectionId, connectedAt, requestTimeEpoch } = requestContext;
+const authorize = createAuthorize();
+const guardOrigin = createOriginGuard();
+
+/** API Gateway shows the token only now, so what it grants is kept for the socket's later messages. */
+async function connect({ headers, queryStringParameters, requestContext }: SocketEvent): Promise<void> {
+  guardOrigin(headers);
+  const { users, expiresAtMs } = await authorize(queryStringParameters?.token, 'read');
+  const untilMs = Math.min(expiresAtMs, Date.now() + MAX_SOCKET_LIFE_MS);
+  await saveGrant(requestContext.connectionId, { users, expiresAtMs: untilMs });
+}
+
+async function message({
+  body,
+  requestContext: { connectionId, requestTimeEpoch },
+}: SocketEvent): Promise<object> {
   const command = readCommand(body);
   if (command.action === 'ping') return { type: 'pong' };
   const { action, userId } = command;
-  await setWatcher(
-    userId,
-    connectionId,
-    requestTimeEpoch,
-    action === 'subscribe' ? connectedAt + MAX_SOCKET_LIFE_MS : null,
-  );
+  const grant = await loadGrant(connectionId);
+  if (!grant || grant.expiresAtMs <= Date.now())
+    throw new CommandError('The token has expired. Connect again with a new one.');
+  requireUser(grant, userId);
+  await setWatcher(userId, connectionId, requestTimeEpoch, action === 'subscribe' ? grant.expiresAtMs : null);
   return { type: `${action}d`, userId };
 }
 
 export const handler: SocketHandler = socketHandler({
-  CONNECT: async () => undefined,
+  CONNECT: connect,
   MESSAGE: message,
   DISCONNECT: ({ requestContext }) => removeSocket(requestContext.connectionId),
 });

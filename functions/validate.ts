@@ -8,6 +8,7 @@ import { type KafkaHandler, kafkaHandler } from '../lib/kafka/handler.ts';
 import { createPublisher } from '../lib/kafka/publisher.ts';
 import { type OutgoingRecord, textHeader, userKey } from '../lib/kafka/records.ts';
 import { topicName } from '../lib/kafka/topics.ts';
+import { countMetric } from '../lib/runtime/metrics.ts';
 import { rateRule } from '../lib/settings/pipeline.ts';
 
 const rule = rateRule();
@@ -19,6 +20,7 @@ export const handler: KafkaHandler = kafkaHandler(beatCodec, publisher, async (d
   const encodeValid = await beatCodec.encoder(validTopic);
   const encodeInvalid = await beatCodec.encoder(invalidTopic);
   const out: OutgoingRecord[] = [];
+  const invalid = new Map<string, number>();
   // Keyed anew from the value, because a foreign producer may have used a text key or none.
   for (const [userId, own] of groupBy(deliveries, ({ value }) => value?.userId)) {
     const key = userId === undefined ? null : userKey(userId);
@@ -36,6 +38,7 @@ export const handler: KafkaHandler = kafkaHandler(beatCodec, publisher, async (d
       };
       const reason = !beat ? 'null-value' : beat.userId <= 0 ? 'invalid-user-id' : implausibility(beat, rule);
       if (reason) {
+        invalid.set(reason, (invalid.get(reason) ?? 0) + 1);
         const headers = [textHeader('reason', reason), envelopeHeader({ requestId, position })];
         out.push({
           topic: invalidTopic,
@@ -52,4 +55,5 @@ export const handler: KafkaHandler = kafkaHandler(beatCodec, publisher, async (d
     }
   }
   await publisher.publish(out);
+  for (const [reason, count] of invalid) countMetric('BeatsInvalid', count, { reason });
 });

@@ -13,7 +13,7 @@ import {
   writeEndpoints,
 } from './data-folder.ts';
 import { startDynalite } from './dynamo.ts';
-import { withoutAws } from './environment.ts';
+import { functionSettings } from './function-settings.ts';
 import { kafkaJars } from './kafka/jars.ts';
 import { type KafkaNodeOptions, startKafkaNode } from './kafka/node.ts';
 import { HOST, portsFrom, requireFreePort } from './loopback.ts';
@@ -23,6 +23,7 @@ export interface LaunchOptions {
   port: number;
   dataDir: string;
   broker?: BrokerKind;
+  auth?: boolean;
 }
 
 export interface Launch {
@@ -103,16 +104,10 @@ export async function launchStack(options: LaunchOptions, launch: Launch): Promi
   };
   if (ownDynamo) launch.onStop(await startDynalite(join(folder, 'dynamodb'), ports.dynamodb));
 
+  const kafkaWaitMs = 'jars' in broker ? 120_000 : 10_000;
   const env = {
-    LOG_LEVEL: 'warn',
-    ...withoutAws(process.env),
-    AWS_ENDPOINT_URL_DYNAMODB: endpoints.dynamodb,
-    KAFKA_BROKERS: endpoints.kafka ?? '',
-    WEBSOCKET_URL: endpoints.websocket,
-    WEBSOCKET_POST_URL: `http://${HOST}:${ports.websocket}`,
-    HEARTWIRE_HTTP_PORT: String(ports.http),
-    HEARTWIRE_KAFKA_WAIT_MS: 'jars' in broker ? '120000' : '20000',
-    HEARTWIRE_EMBEDDED_DIR: broker.kind === 'embedded' ? join(folder, 'embedded') : '',
+    ...functionSettings(endpoints, folder, options.auth ?? false),
+    HEARTWIRE_KAFKA_WAIT_MS: String(kafkaWaitMs),
   };
   const logPath = join(folder, 'logs', 'functions.log');
   const offline = startOffline(ports, env, logPath, launch.say);

@@ -9,6 +9,7 @@ servers:
 channels:
   socket:
     address: /
+    description: Pass a token with the scope read as ?token=. The socket stops receiving when it expires.
     servers: [{ $ref: "#/servers/socket" }]
     messages:
       command: { $ref: "#/components/messages/command" }

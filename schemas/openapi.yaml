@@ -6,6 +6,7 @@ info:
   license: { name: MIT, identifier: MIT }
 servers:
   - url: http://127.0.0.1:3000
+security: [{ bearer: [] }]
 paths:
   /heart-beats:
     post: &sendBeats
@@ -22,6 +23,8 @@ paths:
       responses:
         "204": { description: Kafka has all of the beats. }
         "400": { $ref: "#/components/responses/Problem" }
+        "401": { $ref: "#/components/responses/Problem" }
+        "403": { $ref: "#/components/responses/Problem" }
         "413": { $ref: "#/components/responses/Problem" }
         "503": { $ref: "#/components/responses/Unavailable" }
   /heart-beat-producer/heart-beats:
@@ -49,6 +52,8 @@ paths:
                   additionalProperties: false
                   properties: { userId: { $ref: "#/components/schemas/UserId" } }
         "400": { $ref: "#/components/responses/Problem" }
+        "401": { $ref: "#/components/responses/Problem" }
+        "403": { $ref: "#/components/responses/Problem" }
         "503": { $ref: "#/components/responses/Unavailable" }
   /users/{userId}/heart-rates:
     get:
@@ -69,12 +74,16 @@ paths:
             application/json:
               schema: { type: array, items: { $ref: "#/components/schemas/Rate" } }
         "400": { $ref: "#/components/responses/Problem" }
+        "401": { $ref: "#/components/responses/Problem" }
+        "403": { $ref: "#/components/responses/Problem" }
         "503": { $ref: "#/components/responses/Unavailable" }
   /config:
     get:
       operationId: getConfig
       summary: What a client needs in order to connect
+      security: []
       responses:
+        "403": { $ref: "#/components/responses/Problem" }
         "200":
           description: The socket's URL, and whether tokens are required.
           content:
@@ -88,7 +97,9 @@ paths:
     get:
       operationId: getHealth
       summary: Check the dependencies
+      security: []
       responses:
+        "403": { $ref: "#/components/responses/Problem" }
         "200":
           description: All of them answer.
           content:
@@ -96,6 +107,12 @@ paths:
               schema: { type: object, required: [status], properties: { status: { const: ok } } }
         "503": { $ref: "#/components/responses/Unavailable" }
 components:
+  securitySchemes:
+    bearer:
+      type: http
+      scheme: bearer
+      bearerFormat: JWT
+      description: 'Claims: exp; users, a list of ids or "*"; scope, any of write, read and manage.'
   parameters:
     userId: { name: userId, in: path, required: true, schema: { $ref: "#/components/schemas/UserId" } }
     lastNSeconds:

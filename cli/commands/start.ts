@@ -2,11 +2,12 @@ import { once } from 'node:events';
 import { type Command, Option } from 'commander';
 import { call } from '../../lib/client/transport.ts';
 import { BROKER_KINDS } from '../../localstack/brokers/broker.ts';
-import type { Endpoints } from '../../localstack/data-folder.ts';
+import { DEFAULT_DATA_FOLDER, type Endpoints } from '../../localstack/data-folder.ts';
 import type { LaunchOptions } from '../../localstack/launcher.ts';
 import { interruption } from '../interrupt.ts';
 import { dataDirOption, example, wholeNumber } from '../options.ts';
 import { simulate } from '../simulator/run.ts';
+import { localToken } from '../tokens.ts';
 
 const DEMO = { users: 5, firstUser: 9001, percentFailures: 0.3 };
 
@@ -14,7 +15,9 @@ interface Options extends LaunchOptions {
   demo?: boolean;
 }
 
-function greeting({ http, websocket, kafka }: Endpoints, { demo }: Options): string {
+function greeting({ http, websocket, kafka }: Endpoints, { demo, auth, dataDir }: Options): string {
+  const folder = dataDir === DEFAULT_DATA_FOLDER ? '' : ` --data-dir '${dataDir}'`;
+  const curl = auth ? 'curl -H "Authorization: Bearer $TOKEN"' : 'curl';
   return [
     `Heartwire is ready (${process.uptime().toFixed(1)} s).`,
     `  HTTP       ${http}`,
@@ -24,8 +27,9 @@ function greeting({ http, websocket, kafka }: Endpoints, { demo }: Options): str
       ? [`  Demo       users ${DEMO.firstUser} to ${DEMO.firstUser + DEMO.users - 1} are simulated`]
       : []),
     'Try:',
-    `  curl ${http}/heart-beats -d '{"userId":1,"hri":70,"qrs":"N"}'`,
-    `  curl ${http}/users/1/heart-rates`,
+    ...(auth ? [`  TOKEN=$(npx heartwire token --user '*'${folder})`] : []),
+    `  ${curl} ${http}/heart-beats -d '{"userId":1,"hri":70,"qrs":"N"}'`,
+    `  ${curl} ${http}/users/1/heart-rates`,
     'Ctrl-C stops it.',
   ].join('\n');
 }
@@ -44,7 +48,8 @@ async function start(options: Options): Promise<void> {
     .then(async (endpoints) => {
       console.log(greeting(endpoints, options));
       if (!options.demo) return;
-      const server = { url: endpoints.http, retries: Number.POSITIVE_INFINITY };
+      const token = options.auth ? localToken(options.dataDir) : undefined;
+      const server = { url: endpoints.http, token, retries: Number.POSITIVE_INFINITY };
       await simulate({
         ...DEMO,
         signal: stop.signal,
@@ -69,6 +74,7 @@ export function addStart(program: Command): void {
     .addOption(new Option('--broker <kind>', 'default: kafka where it can run').choices(BROKER_KINDS))
     .option('--demo', 'simulate five users, 9001 and up')
     .option('--no-demo', 'simulate nobody')
+    .option('--auth', 'require tokens, as a deployed stage does')
     .addHelpText('after', example('heartwire start --demo --port 4000'))
     .action(start);
 }

@@ -1,6 +1,11 @@
-import avro, { type Schema, type Type } from 'avsc';
-import { messageOf, UnreadableError } from '../runtime/errors.ts';
+import avro, { type Schema } from 'avsc';
+import { remembered } from '../runtime/async.ts';
+import { UnreadableError } from '../runtime/errors.ts';
+import { registrySettings } from '../settings/registry.ts';
+import { encodeSmall } from './binary.ts';
 import { fingerprint } from './fingerprint.ts';
+import { type Owned, type Reader, refusing, resolving, resolvingText } from './readers.ts';
+import { schemaRegistry } from './registry.ts';
 
 /** Reads and writes framed values of one schema. */
 export interface Codec<T> {
@@ -10,57 +15,56 @@ export interface Codec<T> {
   decoder(values: Iterable<Buffer | null>): Promise<(bytes: Buffer) => T>;
 }
 
-const scratch = Buffer.allocUnsafeSlow(1024);
+// With a registry, Confluent's framing:  00 | schema id (4, big-endian) | Avro
+// Without one, single-object encoding:  C3 01 | schema fingerprint (8) | Avro
+const CONFLUENT_FRAME_BYTES = 5;
 
-/** For values of a few dozen bytes: `toBuffer` would allocate unpooled memory for each. */
-export function encodeSmall(type: Type, value: unknown, prefix?: Buffer): Buffer {
-  if (prefix) scratch.set(prefix);
-  const end = type.encode(value, scratch, prefix?.length ?? 0);
-  if (end < 0) throw new RangeError('value too large to encode');
-  const bytes = Buffer.allocUnsafe(end);
-  scratch.copy(bytes, 0, 0, end);
-  return bytes;
+function registryIdIn(bytes: Buffer | null): number | undefined {
+  return bytes?.[0] === 0 && bytes.length >= CONFLUENT_FRAME_BYTES ? bytes.readUInt32BE(1) : undefined;
 }
 
-export function decodeFrom<T>(type: Type, bytes: Buffer, start: number, resolver?: object): T {
-  let decoded: { value: T; offset: number };
-  try {
-    decoded = type.decode(bytes, start, resolver);
-  } catch (error) {
-    throw new UnreadableError(`not a valid ${type.name}: ${messageOf(error)}`);
-  }
-  if (decoded.offset !== bytes.length) {
-    throw new UnreadableError(
-      `not a valid ${type.name}: ${decoded.offset < 0 ? 'cut short' : 'trailing bytes'}`,
-    );
-  }
-  return decoded.value;
+function confluentFrame(id: number): Buffer {
+  const frame = Buffer.alloc(CONFLUENT_FRAME_BYTES);
+  frame.writeUInt32BE(id, 1);
+  return frame;
 }
 
-/** avsc reads some longs below -2^52 as large positive ones, which would credit a beat to a stranger. */
-function decodeOwned<T extends { userId: number }>(
-  writer: Type,
-  bytes: Buffer,
-  start: number,
-  resolver?: object,
-): T {
-  const value = decodeFrom<T>(writer, bytes, start, resolver);
-  const body = value.userId >= 2 ** 52 && bytes.subarray(start);
-  if (body && !writer.toBuffer(writer.fromBuffer(body)).equals(body)) {
-    throw new UnreadableError('userId cannot be read without loss of precision');
-  }
-  return value;
-}
-
-// Single-object encoding: C3 01 | 8-byte schema fingerprint | Avro
-export function createCodec<T extends { userId: number }>(schema: Schema): Codec<T> {
+/** Writes the framing that the settings call for, and reads both. */
+export function createCodec<T extends Owned>(schema: Schema): Codec<T> {
   const type = avro.Type.forSchema(schema);
-  const ownPrefix = Buffer.concat([Buffer.from([0xc3, 0x01]), fingerprint(type)]);
+  const ownFrame = Buffer.concat([Buffer.from([0xc3, 0x01]), fingerprint(type)]);
+  const readOwn = resolving<T>(type, type);
+  const settings = registrySettings();
+  const registry = settings && schemaRegistry(settings);
+  const frameFor = remembered(async (topic: string) =>
+    registry ? confluentFrame(await registry.idOf(`${topic}-value`, JSON.stringify(schema))) : ownFrame,
+  );
+  const readerFor = remembered(async (id: number) => {
+    if (!registry) throw new UnreadableError(`unknown schema id ${id}: SCHEMA_REGISTRY_URL is not set`);
+    return resolvingText<T>(type, await registry.schemasOf(id));
+  });
   return {
-    encoder: async () => (value) => encodeSmall(type, value, ownPrefix),
-    decoder: async () => (bytes) => {
-      if (ownPrefix.every((byte, i) => bytes[i] === byte)) return decodeOwned(type, bytes, ownPrefix.length);
-      throw new UnreadableError(bytes[0] === 0xc3 ? 'unknown schema fingerprint' : 'not framed Avro');
+    async encoder(topic) {
+      const frame = await frameFor(topic);
+      return (value) => encodeSmall(type, value, frame);
+    },
+    async decoder(values) {
+      const readers = new Map<number | undefined, Reader<T>>();
+      for (const value of values) {
+        const id = registryIdIn(value);
+        if (id === undefined || readers.has(id)) continue;
+        const reader = await readerFor(id).catch((error: unknown) => {
+          if (error instanceof UnreadableError) return refusing(error.message);
+          throw error;
+        });
+        readers.set(id, reader);
+      }
+      return (bytes) => {
+        if (ownFrame.every((byte, i) => bytes[i] === byte)) return readOwn(bytes, ownFrame.length);
+        const read = readers.get(registryIdIn(bytes));
+        if (read) return read(bytes, CONFLUENT_FRAME_BYTES);
+        throw new UnreadableError(bytes[0] === 0xc3 ? 'unknown schema fingerprint' : 'not framed Avro');
+      };
     },
   };
 }

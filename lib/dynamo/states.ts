@@ -49,3 +49,10 @@ export async function listUsers(afterUserId: number, limit: number): Promise<num
   }
   return userIds.slice(0, limit);
 }
+
+/** Those of `userIds` that `listUsers` would give. */
+export async function listedAmong(userIds: readonly number[]): Promise<number[]> {
+  const distinct = [...new Set(userIds)].sort((a, b) => a - b);
+  const stateOf = await loadStates(distinct);
+  return distinct.filter((userId) => stateOf(userId).state.track.latest !== null);
+}

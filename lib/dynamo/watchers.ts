@@ -1,4 +1,5 @@
-import { DeleteItemCommand, UpdateItemCommand } from '@aws-sdk/client-dynamodb';
+import { DeleteItemCommand, GetItemCommand, UpdateItemCommand } from '@aws-sdk/client-dynamodb';
+import type { Access } from '../domain/access.ts';
 import { eachLimited } from '../runtime/async.ts';
 import { getAll } from './batches.ts';
 import {
@@ -15,7 +16,7 @@ import {
 // Two kinds of item share the table:
 //   user#<id>    an attribute "@<connection id>" for each watcher: [when it last asked, when it lapses], the
 //                second absent once it has unsubscribed. One batch read thus finds the watchers of a hundred users.
-//   socket#<id>  `userIds`, the users to clean up when the socket goes.
+//   socket#<id>  `allowed`, what its token allows, and `userIds`, the users to clean up when it goes.
 const table = tableName('sockets');
 /** API Gateway ends every connection after two hours. */
 export const MAX_SOCKET_LIFE_MS = 2 * 3_600_000;
@@ -28,6 +29,26 @@ export interface Watcher {
 
 const userItem = (userId: number): Item => ({ id: { S: `user#${userId}` } });
 const socketItem = (connectionId: string): Item => ({ id: { S: `socket#${connectionId}` } });
+
+export type Grant = Pick<Access, 'users' | 'expiresAtMs'>;
+
+export async function saveGrant(connectionId: string, grant: Grant): Promise<void> {
+  const save = new UpdateItemCommand({
+    TableName: table,
+    Key: socketItem(connectionId),
+    UpdateExpression: 'SET allowed = :grant, expiresAt = :ttl',
+    ExpressionAttributeValues: {
+      ':grant': { S: JSON.stringify(grant) },
+      ':ttl': expiryValue(Date.now() + MAX_SOCKET_LIFE_MS),
+    },
+  });
+  await dynamo.send(save).catch(unavailable);
+}
+
+export async function loadGrant(connectionId: string): Promise<Grant | null> {
+  const get = new GetItemCommand({ TableName: table, Key: socketItem(connectionId), ConsistentRead: true });
+  return JSON.parse((await dynamo.send(get).catch(unavailable)).Item?.allowed?.S ?? 'null');
+}
 
 /**
  * Starts following, or with `expiresAtMs` null stops. API Gateway hands a socket's messages to concurrent

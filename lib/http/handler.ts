@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import middy from '@middy/core';
 import type { APIGatewayProxyEventV2, Context } from 'aws-lambda';
 import { describeFailure, log } from '../runtime/log.ts';
+import { createOriginGuard } from './origin-guard.ts';
 import { Problem, problemReply, toProblem } from './problem.ts';
 import type { Reply } from './replies.ts';
 
@@ -31,7 +32,9 @@ function withCommonHeaders(reply: Reply, requestId: string): Reply {
 
 /** `routes` is keyed as in serverless.yml, for example `GET /users`. */
 export function httpHandler(routes: Record<string, Route>): HttpHandler {
+  const guardOrigin = createOriginGuard();
   const handler = middy<HttpRequest, Reply>({ timeoutEarlyInMillis: 0 })
+    .before(({ event: request }) => guardOrigin(request.event.headers))
     .onError(({ event: { event, requestId }, error }) => {
       const problem = toProblem(error);
       if (problem.status >= 500) {
@@ -46,6 +49,13 @@ export function httpHandler(routes: Record<string, Route>): HttpHandler {
     });
   return async (event, context) => {
     const requestId = newRequestId();
-    return withCommonHeaders(await handler({ event, requestId }, context), requestId);
+    const reply = await handler({ event, requestId }, context);
+    log.info('request', {
+      function: context.functionName,
+      route: event.routeKey,
+      status: reply.statusCode,
+      requestId,
+    });
+    return withCommonHeaders(reply, requestId);
   };
 }

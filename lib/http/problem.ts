@@ -34,7 +34,11 @@ export function toProblem(error: unknown): Problem {
 export function problemReply({ status, message, facts }: Problem): Reply {
   return {
     statusCode: status,
-    headers: { 'content-type': 'application/problem+json', ...(status === 503 && { 'retry-after': '1' }) },
+    headers: {
+      'content-type': 'application/problem+json',
+      ...(status === 503 && { 'retry-after': '1' }),
+      ...(status === 401 && { 'www-authenticate': 'Bearer' }),
+    },
     body: JSON.stringify({
       type: 'about:blank',
       title: STATUS_CODES[status],

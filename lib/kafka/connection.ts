@@ -1,8 +1,9 @@
-import { connect, type Socket } from 'node:net';
+import { connect, isIP, type Socket } from 'node:net';
+import { connect as connectTls } from 'node:tls';
 import kafkajs, { type Cluster, type Kafka } from 'kafkajs';
-import { SettingError } from '../runtime/errors.ts';
-import { kafkaBrokers } from '../settings/kafka.ts';
+import { type KafkaSettings, kafkaSettings } from '../settings/kafka.ts';
 import { mendIdleTimer } from './idle-timer.ts';
+import { authority, saslOptions } from './security.ts';
 
 mendIdleTimer();
 
@@ -38,21 +39,26 @@ function clusterOf(kafka: Kafka): Cluster {
   return found[0];
 }
 
-export async function openConnection(brokers: readonly string[] = kafkaBrokers()): Promise<Connection> {
-  if (brokers.length === 0) throw new SettingError('KAFKA_BROKERS is not set');
+export async function openConnection(
+  { brokers, auth, tls }: KafkaSettings = kafkaSettings(),
+): Promise<Connection> {
+  const [sasl, ca] = await Promise.all([saslOptions(auth), authority(tls)]);
   const sockets = new Set<Socket>();
   let destroyed = false;
   const kafka = new kafkajs.Kafka({
     clientId: 'heartwire',
     // Without retries kafkajs tries only the first, so each life starts from another.
     brokers: rotated(brokers),
+    sasl,
     connectionTimeout: 5000,
     enforceRequestTimeout: false,
     retry: { retries: 0 },
     logLevel: kafkajs.logLevel.NOTHING,
     socketFactory: ({ host, port, onConnect }) => {
       if (destroyed) throw new Error('the connection was given up');
-      const socket = connect({ host, port }, onConnect);
+      const socket = tls
+        ? connectTls({ host, port, ca, servername: isIP(host) ? undefined : host }, onConnect)
+        : connect({ host, port }, onConnect);
       sockets.add(socket);
       socket.once('close', () => sockets.delete(socket));
       return socket.setNoDelay(true).setKeepAlive(true, 60_000);
@@ -74,6 +80,11 @@ export async function openConnection(brokers: readonly string[] = kafkaBrokers()
       for (const socket of sockets) socket.destroy(new Error('the connection was given up'));
     },
   };
+}
+
+/** For a broker on this machine. */
+export function openPlainConnection(brokers: string[]): Promise<Connection> {
+  return openConnection({ brokers, auth: { kind: 'none' }, tls: null });
 }
 
 let lives = Math.floor(Math.random() * 1000);

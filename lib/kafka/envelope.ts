@@ -1,6 +1,6 @@
 import avro from 'avsc';
 import schema from '../../schemas/internal/envelope.avsc';
-import { decodeFrom, encodeSmall } from '../avro/codec.ts';
+import { decodeFrom, encodeSmall } from '../avro/binary.ts';
 import type { Beat } from '../domain/beat.ts';
 import type { Position } from '../domain/positions.ts';
 import type { RequestPlace } from '../domain/resends.ts';

@@ -1,8 +1,10 @@
 import middy from '@middy/core';
 import type { Context } from 'aws-lambda';
 import type { Codec } from '../avro/codec.ts';
+import { inChunks } from '../domain/group.ts';
 import { UnreadableError } from '../runtime/errors.ts';
 import { describeFailure, log } from '../runtime/log.ts';
+import { countMetric } from '../runtime/metrics.ts';
 import { deadLetter } from './dead-letters.ts';
 import { type Envelope, envelopeOf } from './envelope.ts';
 import { type KafkaEvent, recordsOf } from './lambda-event.ts';
@@ -20,6 +22,14 @@ export type KafkaHandler = (event: KafkaEvent, context: Context) => Promise<void
 /** The values of a batch, without its tombstones. */
 export function valuesOf<T>(deliveries: readonly Delivery<T>[]): T[] {
   return deliveries.map(({ value }) => value).filter((value) => value !== null);
+}
+
+/** One search for a request's id finds its line in every function. Lines are kept far below CloudWatch's limit. */
+function logRequests<T>(deliveries: readonly Delivery<T>[], { functionName }: Context): void {
+  if (log.getLevelName() !== 'INFO') return;
+  const ids = new Set(deliveries.map(({ envelope }) => envelope.requestId).filter(Boolean));
+  for (const requestIds of inChunks([...ids], 1000))
+    log.info('batch', { function: functionName, records: deliveries.length, requestIds });
 }
 
 /**
@@ -56,9 +66,11 @@ export function kafkaHandler<T>(
         }
       }
       await work(deliveries, context);
+      logRequests(deliveries, context);
       // Last, so that a batch repeated during an outage does not write its dead letters each time.
       if (deadLetters.length > 0) {
         await publisher.publish(deadLetters);
+        countMetric('DeadLetters', deadLetters.length);
         log.warn('dead letters written', { function: context.functionName, count: deadLetters.length });
       }
     });

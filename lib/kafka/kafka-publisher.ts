@@ -3,7 +3,7 @@ import type { Cluster } from 'kafkajs';
 import { inChunksByWeight } from '../domain/group.ts';
 import { backoffMs, within } from '../runtime/async.ts';
 import { UnavailableError } from '../runtime/errors.ts';
-import { type Connection, openConnection } from './connection.ts';
+import type { Connection } from './connection.ts';
 import { produce } from './produce.ts';
 import type { OutgoingRecord, Publisher, Receipt } from './records.ts';
 
@@ -31,9 +31,7 @@ function sizeOf({ key, value, headers }: OutgoingRecord): number {
 }
 
 /** Keeps one request in flight. Callers that overlap share the next one. */
-export function kafkaPublisher(
-  open: () => Promise<Connection> = openConnection,
-): Publisher & { close(): void } {
+export function kafkaPublisher(open: () => Promise<Connection>): Publisher & { close(): void } {
   let connection: Promise<Connection> | undefined;
   let usedAtMs = 0;
   let waiting: Job[] = [];

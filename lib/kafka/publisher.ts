@@ -1,5 +1,5 @@
-import { SettingError } from '../runtime/errors.ts';
-import { kafkaBrokers } from '../settings/kafka.ts';
+import { kafkaSettings } from '../settings/kafka.ts';
+import { openConnection } from './connection.ts';
 import { kafkaPublisher } from './kafka-publisher.ts';
 import type { Publisher } from './records.ts';
 
@@ -10,6 +10,6 @@ declare global {
 
 export function createPublisher(): Publisher {
   if (globalThis.heartwirePublisher) return globalThis.heartwirePublisher;
-  if (kafkaBrokers().length === 0) throw new SettingError('KAFKA_BROKERS is not set');
-  return kafkaPublisher();
+  const settings = kafkaSettings();
+  return kafkaPublisher(() => openConnection(settings));
 }

@@ -44,3 +44,11 @@ export function httpUrl(name: string): string | undefined {
   }
   return text;
 }
+
+export function arn(name: string, service: string): string | undefined {
+  const text = optionalText(name);
+  if (text === undefined || new RegExp(`^arn:[\\w-]+:${service}:[\\w-]+:\\d{12}:\\S+$`).test(text))
+    return text;
+  // Not quoted back: it may be the secret itself.
+  throw new SettingError(`${name} must be an ARN that begins like arn:aws:${service}:`);
+}

@@ -9,7 +9,7 @@ export interface SocketEvent {
   requestContext: {
     eventType: 'CONNECT' | 'MESSAGE' | 'DISCONNECT';
     connectionId: string;
-    connectedAt: number;
+
     requestTimeEpoch: number;
   };
   headers?: Record<string, string | undefined>;

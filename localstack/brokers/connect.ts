@@ -1,4 +1,4 @@
-import { openConnection } from '../../lib/kafka/connection.ts';
+import { openPlainConnection } from '../../lib/kafka/connection.ts';
 import { HeartwireError } from '../../lib/runtime/errors.ts';
 import { kafkaBrokers } from '../../lib/settings/kafka.ts';
 import { readEndpoints } from '../data-folder.ts';
@@ -17,6 +17,6 @@ export function connectBroker(dataDir: string): Broker {
     );
   }
   const { kafka, http } = endpoints;
-  if (kafka) return kafkaBroker(() => openConnection(kafka.split(',')));
+  if (kafka) return kafkaBroker(() => openPlainConnection(kafka.split(',')));
   return remoteBroker(`http://${HOST}:${portsFrom(Number(new URL(http).port)).broker}`);
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
-import { kafkaTriggers, type Serverless, type Service } from '../../deploy/service.ts';
+import { bundleOf, kafkaTriggers, type Serverless, type Service } from '../../deploy/service.ts';
 import { explain, HeartwireError, UnavailableError } from '../../lib/runtime/errors.ts';
 import { optionalText } from '../../lib/settings/read.ts';
 import type { Broker } from '../brokers/broker.ts';
@@ -26,9 +26,9 @@ function report(message: Report): void {
 
 /** Loading a bundle checks its settings, and spares the first request the wait. */
 async function loadFunctions(service: Service): Promise<void> {
-  for (const { handler, environment } of Object.values(service.functions)) {
-    Object.assign(process.env, service.provider.environment, environment);
-    await import(pathToFileURL(packagePath(handler.replace(/\.handler$/, '.mjs'))).href);
+  for (const definition of Object.values(service.functions)) {
+    Object.assign(process.env, service.provider.environment, definition.environment);
+    await import(pathToFileURL(packagePath(bundleOf(definition))).href);
   }
 }
 

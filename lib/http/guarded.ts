@@ -1,0 +1,32 @@
+import { createAuthorize, requireUser } from '../auth/verify.ts';
+import type { Access, Scope } from '../domain/access.ts';
+import type { HttpRequest, Route } from './handler.ts';
+import { userIdParameter } from './parameters.ts';
+import type { Reply } from './replies.ts';
+
+export interface GuardedRequest extends HttpRequest {
+  access: Access;
+}
+
+export interface UserRequest extends GuardedRequest {
+  userId: number;
+}
+
+const authorize = createAuthorize();
+
+/** A route that needs a token with `scope`. Which users it may touch is the route's to check. */
+export function guarded(scope: Scope, route: (request: GuardedRequest) => Promise<Reply>): Route {
+  return async (request) => {
+    const token = /^Bearer +(\S+) *$/i.exec(request.event.headers.authorization ?? '')?.[1];
+    return route({ ...request, access: await authorize(token, scope) });
+  };
+}
+
+/** A route under /users/{userId}, for tokens with `scope` that cover that user. */
+export function forUser(scope: Scope, route: (request: UserRequest) => Promise<Reply>): Route {
+  return guarded(scope, (request) => {
+    const userId = userIdParameter(request.event);
+    requireUser(request.access, userId);
+    return route({ ...request, userId });
+  });
+}

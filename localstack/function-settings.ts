@@ -1,0 +1,46 @@
+import { join } from 'node:path';
+import { SettingError } from '../lib/runtime/errors.ts';
+import { authSettings } from '../lib/settings/auth.ts';
+import { corsOrigins } from '../lib/settings/origins.ts';
+import { httpUrl, optionalText } from '../lib/settings/read.ts';
+import type { Endpoints } from './data-folder.ts';
+import { withoutAws } from './environment.ts';
+import { localSecret } from './local-secret.ts';
+
+/** Secrets Manager is reached only where a stand-in for it is named. */
+function secretsEndpoint(): string | undefined {
+  const endpoint = httpUrl('AWS_ENDPOINT_URL_SECRETS_MANAGER');
+  const wanted = Object.keys(process.env).find(
+    (name) => /^(AUTH|KAFKA|SCHEMA_REGISTRY)_.*SECRET_ARN$/.test(name) && optionalText(name),
+  );
+  if (wanted && !endpoint) {
+    throw new SettingError(
+      `${wanted} is set, but the local stack never calls AWS. Unset it, or set AWS_ENDPOINT_URL_SECRETS_MANAGER`,
+    );
+  }
+  return endpoint;
+}
+
+/** The environment of the process in which the functions run. */
+export function functionSettings(endpoints: Endpoints, folder: string, auth: boolean): NodeJS.ProcessEnv {
+  const { http, websocket } = endpoints;
+  const { secret, secretArn } = authSettings();
+  const logLevel = optionalText('LOG_LEVEL') ?? 'warn';
+  return {
+    POWERTOOLS_METRICS_DISABLED: String(logLevel !== 'info'),
+    ...withoutAws(process.env),
+    LOG_LEVEL: logLevel,
+    AWS_ENDPOINT_URL_DYNAMODB: endpoints.dynamodb,
+    AWS_ENDPOINT_URL_SECRETS_MANAGER: secretsEndpoint(),
+    KAFKA_BROKERS: endpoints.kafka ?? '',
+    WEBSOCKET_URL: websocket,
+    WEBSOCKET_POST_URL: websocket.replace('ws:', 'http:'),
+    // Never empty, because serverless-offline would then allow every origin.
+    CORS_ORIGINS: [...corsOrigins(), http, http.replace('127.0.0.1', 'localhost')].join(','),
+    AUTH_SECRET: secret ?? (auth && !secretArn ? localSecret(folder) : undefined),
+    IS_OFFLINE: 'true',
+    HEARTWIRE_ACCESS: auth ? 'on' : 'off',
+    HEARTWIRE_HTTP_PORT: new URL(http).port || '80',
+    HEARTWIRE_EMBEDDED_DIR: endpoints.broker === 'embedded' ? join(folder, 'embedded') : '',
+  };
+}
