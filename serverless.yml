@@ -35,62 +35,84 @@ provider:
   timeout: 29
   versionFunctions: false
   environment:
+    SERVICE_NAME: ${self:custom.name}
     TABLE_PREFIX: ${self:custom.name}-
     WEBSOCKET_URL: ${param:websocketUrl}
     WEBSOCKET_POST_URL: ${param:websocketPostUrl}
+    # Described in docs/deploy.md. Secrets appear only as ARNs.
     KAFKA_BROKERS: ${env:KAFKA_BROKERS, ''}
-    KAFKA_TOPIC_PREFIX: ${env:KAFKA_TOPIC_PREFIX, ''}
+    KAFKA_TLS: ${env:KAFKA_TLS, ''}
+    KAFKA_SASL: ${env:KAFKA_SASL, ''}
+    KAFKA_SECRET_ARN: ${env:KAFKA_SECRET_ARN, ''}
+    KAFKA_CA_SECRET_ARN: ${env:KAFKA_CA_SECRET_ARN, ''}
+    MSK_CLUSTER_ARN: ${env:MSK_CLUSTER_ARN, ''}
+    SCHEMA_REGISTRY_URL: ${env:SCHEMA_REGISTRY_URL, ''}
+    SCHEMA_REGISTRY_SECRET_ARN: ${env:SCHEMA_REGISTRY_SECRET_ARN, ''}
+    AUTH_SECRET_ARN: ${env:AUTH_SECRET_ARN, ''}
+    AUTH_JWKS_URL: ${env:AUTH_JWKS_URL, ''}
+    AUTH_ISSUER: ${env:AUTH_ISSUER, ''}
+    AUTH_AUDIENCE: ${env:AUTH_AUDIENCE, ''}
+    CORS_ORIGINS: ${env:CORS_ORIGINS, ''}
     HEART_RATE_WINDOW: ${env:HEART_RATE_WINDOW, ''}
     HEART_RATE_GAP_MS: ${env:HEART_RATE_GAP_MS, ''}
     HRI_MIN: ${env:HRI_MIN, ''}
     HRI_MAX: ${env:HRI_MAX, ''}
     RETENTION_DAYS: ${env:RETENTION_DAYS, ''}
+    LOG_LEVEL: ${env:LOG_LEVEL, ''}
 
 package:
   individually: true
   excludeDevDependencies: false
 
 # A `kafka` event names its topic and batching. The deploy plugin adds the cluster, the stage's topic prefix
-# and a consumer group of the function's own, all from the settings.
+# and a consumer group of the function's own, all from the settings. It also makes each function a role that
+# allows what `uses` lists, and alarms.
 functions:
   ingest:
     handler: dist/functions/ingest.handler
+    uses: { tokens: true, publish: [heart-beats] }
     events:
       - httpApi: POST /heart-beats
       - httpApi: POST /heart-beat-producer/heart-beats
 
   validate:
     handler: dist/functions/validate.handler
+    uses: { publish: [heart-beats-valid, heart-beats-invalid] }
     timeout: 60
     events:
       - kafka: { topic: heart-beats, batchSize: 10000, maximumBatchingWindow: 0 }
 
   compute:
     handler: dist/functions/compute.handler
+    uses: { publish: [heart-rates], tables: { state: [BatchGetItem, PutItem] } }
     timeout: 60
     events:
       - kafka: { topic: heart-beats-valid, batchSize: 10000, maximumBatchingWindow: 0 }
 
   persist:
     handler: dist/functions/persist.handler
+    uses: { tables: { history: [BatchWriteItem] } }
     timeout: 60
     events:
       - kafka: { topic: heart-rates, batchSize: 10000, maximumBatchingWindow: 0 }
 
   broadcast:
     handler: dist/functions/broadcast.handler
+    uses: { sockets: true, tables: { sockets: [BatchGetItem, UpdateItem, DeleteItem] } }
     timeout: 60
     events:
       - kafka: { topic: heart-rates, batchSize: 10000, maximumBatchingWindow: 0 }
 
   query:
     handler: dist/functions/query.handler
+    uses: { tokens: true, tables: { history: [Query], state: [BatchGetItem], state/index/users: [Query] } }
     events:
       - httpApi: GET /users
       - httpApi: GET /users/{userId}/heart-rates
 
   socket:
     handler: dist/functions/socket.handler
+    uses: { tokens: true, tables: { sockets: [GetItem, UpdateItem, DeleteItem] } }
     events:
       - websocket: $connect
       - websocket: $disconnect
@@ -104,6 +126,7 @@ functions:
 
   health:
     handler: dist/functions/health.handler
+    uses: { describe: [heart-beats], tables: { state: [BatchGetItem] } }
     events:
       - httpApi: GET /health
 
@@ -111,9 +134,13 @@ resources:
   Resources:
     StateTable:
       Type: AWS::DynamoDB::Table
+      DeletionPolicy: RetainExceptOnCreate
+      UpdateReplacePolicy: Retain
       Properties:
         TableName: ${self:custom.name}-state
         BillingMode: PAY_PER_REQUEST
+        SSESpecification: { SSEEnabled: true }
+        PointInTimeRecoverySpecification: { PointInTimeRecoveryEnabled: true }
         AttributeDefinitions:
           - { AttributeName: userId, AttributeType: "N" }
           - { AttributeName: listed, AttributeType: S }
@@ -125,12 +152,17 @@ resources:
               - { AttributeName: listed, KeyType: HASH }
               - { AttributeName: userId, KeyType: RANGE }
             Projection: { ProjectionType: KEYS_ONLY }
+        TimeToLiveSpecification: { AttributeName: expiresAt, Enabled: true }
 
     HistoryTable:
       Type: AWS::DynamoDB::Table
+      DeletionPolicy: RetainExceptOnCreate
+      UpdateReplacePolicy: Retain
       Properties:
         TableName: ${self:custom.name}-history
         BillingMode: PAY_PER_REQUEST
+        SSESpecification: { SSEEnabled: true }
+        PointInTimeRecoverySpecification: { PointInTimeRecoveryEnabled: true }
         AttributeDefinitions:
           - { AttributeName: userId, AttributeType: "N" }
           - { AttributeName: run, AttributeType: S }
@@ -141,9 +173,13 @@ resources:
 
     SocketsTable:
       Type: AWS::DynamoDB::Table
+      DeletionPolicy: RetainExceptOnCreate
+      UpdateReplacePolicy: Retain
       Properties:
         TableName: ${self:custom.name}-sockets
         BillingMode: PAY_PER_REQUEST
+        SSESpecification: { SSEEnabled: true }
+        PointInTimeRecoverySpecification: { PointInTimeRecoveryEnabled: true }
         AttributeDefinitions:
           - { AttributeName: id, AttributeType: S }
         KeySchema:

@@ -1,19 +1,118 @@
 import { groupName } from '../lib/kafka/topics.ts';
-import { kafkaBrokers, topicPrefix } from '../lib/settings/kafka.ts';
-import { kafkaTriggers, type Serverless } from './service.ts';
+import { SettingError } from '../lib/runtime/errors.ts';
+import { topicPrefix } from '../lib/settings/kafka.ts';
+import { corsOrigins } from '../lib/settings/origins.ts';
+import { defaultTopicPrefix, LOCAL_STAGE } from '../lib/settings/stage.ts';
+import { functionAlarms, stackAlarms } from './alarms.ts';
+import { completeMapping } from './mappings.ts';
+import { roleFor } from './roles.ts';
+import { bundleOf, kafkaTriggers, type Resource, reachesKafka, type Serverless } from './service.ts';
+import { type DeploySettings, deploySettings } from './settings.ts';
 
-/** Completes serverless.yml from the settings. */
+const NAMES = { type: 'array', items: { type: 'string' } };
+const USES_SCHEMA = {
+  type: 'object',
+  additionalProperties: false,
+  properties: {
+    publish: NAMES,
+    describe: NAMES,
+    tables: { type: 'object', additionalProperties: NAMES },
+    tokens: { type: 'boolean' },
+    sockets: { type: 'boolean' },
+  },
+};
+
+/** What the local stack needs too: the stage's topics and groups, and the origins that CORS allows. */
+function applyStage(serverless: Serverless): void {
+  const { service } = serverless;
+  process.env.KAFKA_TOPIC_PREFIX ??= defaultTopicPrefix(serverless.getProvider('aws').getStage());
+  service.provider.environment.KAFKA_TOPIC_PREFIX = topicPrefix();
+  for (const { functionKey, trigger } of kafkaTriggers(service)) {
+    trigger.topic = topicPrefix() + trigger.topic;
+    trigger.consumerGroupId = groupName(functionKey);
+  }
+  const cors = {
+    allowedOrigins: corsOrigins(),
+    allowedHeaders: ['authorization', 'content-type'],
+    allowedMethods: ['GET', 'POST', 'PUT', 'DELETE'],
+    exposedResponseHeaders: ['link', 'retry-after', 'x-request-id', 'content-disposition'],
+    maxAge: 3600,
+  };
+  if (cors.allowedOrigins.length > 0) service.provider.httpApi = { cors };
+}
+
+function completeFunctions(serverless: Serverless, settings: DeploySettings): void {
+  const { service } = serverless;
+  const aws = serverless.getProvider('aws');
+  const { Resources } = service.resources;
+  service.provider.logRetentionInDays = settings.logRetentionDays;
+  for (const [functionKey, definition] of Object.entries(service.functions)) {
+    const id = aws.naming.getNormalizedFunctionName(functionKey);
+    definition.package = { patterns: ['!**', bundleOf(definition)] };
+    if (settings.vpc && reachesKafka(definition)) definition.vpc = settings.vpc;
+    definition.role = `${id}Role`;
+    Resources[definition.role] = roleFor(definition, settings, service.custom.name, aws.getStage());
+    Object.assign(Resources, functionAlarms(id, definition, settings));
+  }
+  Object.assign(Resources, stackAlarms(service.custom.name, settings));
+}
+
+/** The framework repeats in DependsOn what references already say, which cfn-lint warns of. */
+function dropImpliedDependencies(resource: Resource): void {
+  const properties = JSON.stringify(resource.Properties);
+  const implied = (id: string): boolean =>
+    properties.includes(`"Ref":"${id}"`) || properties.includes(`"Fn::GetAtt":["${id}"`);
+  const needed = [resource.DependsOn ?? []].flat().filter((id) => !implied(id));
+  resource.DependsOn = needed.length > 0 ? needed : undefined;
+}
+
+function completeTemplate(serverless: Serverless, settings: DeploySettings): void {
+  const { service } = serverless;
+  const { Resources } = service.provider.compiledCloudFormationTemplate;
+  for (const { functionKey, trigger } of kafkaTriggers(service)) {
+    const mapping =
+      Resources[serverless.getProvider('aws').naming.getKafkaEventLogicalId(functionKey, trigger.topic)];
+    if (!mapping) throw new Error(`The framework made no event source mapping for ${functionKey}`);
+    completeMapping(mapping, trigger, settings, service.custom.name);
+  }
+  Object.values(Resources).forEach(dropImpliedDependencies);
+  const throttle = {
+    ThrottlingRateLimit: settings.apiRateLimit,
+    ThrottlingBurstLimit: settings.apiRateLimit,
+  };
+  for (const { Type, Properties } of Object.values(Resources)) {
+    if (Type === 'AWS::ApiGatewayV2::Stage') Properties.DefaultRouteSettings = throttle;
+  }
+}
+
+/** Completes serverless.yml from the settings, so that no choice of cluster or stage needs an edit. */
 export default class DeployPlugin {
-  constructor({ service }: Serverless) {
-    for (const definition of Object.values(service.functions)) {
-      definition.package = { patterns: ['!**', definition.handler.replace(/\.handler$/, '.mjs')] };
-    }
-    for (const { functionKey, trigger } of kafkaTriggers(service)) {
-      trigger.topic = topicPrefix() + trigger.topic;
-      trigger.consumerGroupId = groupName(functionKey);
-      trigger.bootstrapServers = kafkaBrokers().length > 0 ? kafkaBrokers() : ['embedded'];
-      // The framework insists on some; the local stack does not read it.
+  readonly hooks: Record<string, () => void>;
+
+  constructor(serverless: Serverless) {
+    serverless.configSchemaHandler.defineFunctionProperties('aws', { properties: { uses: USES_SCHEMA } });
+    for (const { trigger } of kafkaTriggers(serverless.service)) {
+      // The framework's schema insists on these. `completeMapping` replaces what they compile to.
+      trigger.bootstrapServers = ['from-settings'];
       trigger.accessConfigurations = { vpcSubnet: ['subnet-0'], vpcSecurityGroup: ['sg-0'] };
     }
+    // The framework prints its own kind of error as one line, and any other with a stack.
+    const step = (work: () => void) => (): void => {
+      try {
+        work();
+      } catch (error) {
+        throw error instanceof SettingError ? new serverless.classes.Error(error.message) : error;
+      }
+    };
+    this.hooks = {
+      initialize: step(() => applyStage(serverless)),
+      'before:package:initialize': step(() => {
+        if (serverless.getProvider('aws').getStage() === LOCAL_STAGE) {
+          throw new SettingError(`The stage "${LOCAL_STAGE}" is the local stack's, and cannot be deployed`);
+        }
+        completeFunctions(serverless, deploySettings());
+      }),
+      'before:package:finalize': step(() => completeTemplate(serverless, deploySettings())),
+    };
   }
 }

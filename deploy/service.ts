@@ -1,13 +1,23 @@
-/** The parts of the Serverless Framework's view of serverless.yml that our plugins use. */
+/** The parts of the Serverless Framework that our plugins use. */
 export interface Serverless {
   service: Service;
+  configSchemaHandler: { defineFunctionProperties(provider: 'aws', schema: object): void };
+  classes: { Error: new (message: string) => Error };
+  getProvider(name: 'aws'): {
+    getStage(): string;
+    naming: {
+      getNormalizedFunctionName(functionKey: string): string;
+      getKafkaEventLogicalId(functionKey: string, topic: string): string;
+    };
+  };
 }
 
 export interface Service {
-  service: string;
   custom: { name: string };
   provider: {
     environment: Record<string, unknown>;
+    httpApi?: object;
+    logRetentionInDays?: number;
     compiledCloudFormationTemplate: { Resources: Record<string, Resource> };
   };
   functions: Record<string, FunctionDefinition>;
@@ -20,11 +30,26 @@ export interface Resource {
   Properties: Record<string, unknown>;
 }
 
+/** Our own key on a function in serverless.yml: all that its role allows. */
+export interface Uses {
+  /** Topics. A Kafka-triggered function may also write dead letters. */
+  publish?: string[];
+  describe?: string[];
+  /** DynamoDB actions by table, or by `<table>/index/<name>`. */
+  tables?: Record<string, string[]>;
+  tokens?: boolean;
+  sockets?: boolean;
+}
+
 export interface FunctionDefinition {
+  name: string;
   handler: string;
+  uses?: Uses;
+  role?: string;
+  vpc?: { subnetIds: string[]; securityGroupIds: string[] };
   environment?: Record<string, unknown>;
   package?: { patterns: string[] };
-  events: { kafka?: KafkaTrigger; httpApi?: unknown; websocket?: unknown }[];
+  events: { kafka?: KafkaTrigger }[];
 }
 
 export interface KafkaTrigger {
@@ -36,10 +61,22 @@ export interface KafkaTrigger {
   accessConfigurations?: Record<string, string[]>;
 }
 
+export function triggersOf({ events }: FunctionDefinition): KafkaTrigger[] {
+  return events.flatMap(({ kafka }) => kafka ?? []);
+}
+
 export function kafkaTriggers(
   service: Pick<Service, 'functions'>,
 ): { functionKey: string; trigger: KafkaTrigger }[] {
-  return Object.entries(service.functions).flatMap(([functionKey, { events }]) =>
-    events.flatMap(({ kafka }) => (kafka ? [{ functionKey, trigger: kafka }] : [])),
+  return Object.entries(service.functions).flatMap(([functionKey, definition]) =>
+    triggersOf(definition).map((trigger) => ({ functionKey, trigger })),
   );
+}
+
+export function reachesKafka(definition: FunctionDefinition): boolean {
+  return triggersOf(definition).length > 0 || Boolean(definition.uses?.publish ?? definition.uses?.describe);
+}
+
+export function bundleOf({ handler }: FunctionDefinition): string {
+  return handler.replace(/\.handler$/, '.mjs');
 }

@@ -1,0 +1,94 @@
+import { METRICS_NAMESPACE } from '../lib/runtime/metrics.ts';
+import { type FunctionDefinition, type Resource, triggersOf } from './service.ts';
+import type { DeploySettings } from './settings.ts';
+
+interface Watch {
+  description: string;
+  metric: [namespace: string, name: string];
+  dimension: [name: string, value: unknown];
+  statistic: 'Sum' | 'Maximum';
+  above: number;
+  /** How many of the last five minutes must be above. */
+  minutes: number;
+}
+
+function alarm(
+  { description, metric, dimension, statistic, above, minutes }: Watch,
+  { alarmTopicArn }: DeploySettings,
+): Resource {
+  return {
+    Type: 'AWS::CloudWatch::Alarm',
+    Properties: {
+      AlarmDescription: description,
+      Namespace: metric[0],
+      MetricName: metric[1],
+      Dimensions: [{ Name: dimension[0], Value: dimension[1] }],
+      Statistic: statistic,
+      Period: 60,
+      EvaluationPeriods: 5,
+      DatapointsToAlarm: minutes,
+      ComparisonOperator: 'GreaterThanThreshold',
+      Threshold: above,
+      TreatMissingData: 'notBreaching',
+      ...(alarmTopicArn && { AlarmActions: [alarmTopicArn], OKActions: [alarmTopicArn] }),
+    },
+  };
+}
+
+/** Keyed by logical id. `id` is the function's own prefix in the template. */
+export function functionAlarms(
+  id: string,
+  definition: FunctionDefinition,
+  settings: DeploySettings,
+): Record<string, Resource> {
+  const { name } = definition;
+  const dimension: Watch['dimension'] = ['FunctionName', name];
+  // One failed batch is routine, and is repeated. Failures minute after minute are not.
+  const errors: Watch = {
+    description: `${name} keeps failing`,
+    metric: ['AWS/Lambda', 'Errors'],
+    dimension,
+    statistic: 'Sum',
+    above: 0,
+    minutes: 3,
+  };
+  const lag: Watch = {
+    description: `${name} is falling behind`,
+    metric: ['AWS/Lambda', 'OffsetLag'],
+    dimension,
+    statistic: 'Maximum',
+    above: settings.alarmLagRecords,
+    minutes: 5,
+  };
+  return {
+    [`${id}ErrorsAlarm`]: alarm(errors, settings),
+    ...(triggersOf(definition).length > 0 && { [`${id}LagAlarm`]: alarm(lag, settings) }),
+  };
+}
+
+export function stackAlarms(stackName: string, settings: DeploySettings): Record<string, Resource> {
+  const counted = { statistic: 'Sum', above: 0 } satisfies Partial<Watch>;
+  return {
+    DeadLettersAlarm: alarm(
+      {
+        ...counted,
+        description: `${stackName} set records aside as dead letters`,
+        metric: [METRICS_NAMESPACE, 'DeadLetters'],
+        dimension: ['service', stackName],
+        minutes: 1,
+      },
+      settings,
+    ),
+    // HTTP functions answer 5xx instead of failing, so Lambda's own count misses these.
+    HttpErrorsAlarm: alarm(
+      {
+        ...counted,
+        description: `${stackName} keeps answering 5xx`,
+        metric: ['AWS/ApiGateway', '5xx'],
+        dimension: ['ApiId', { Ref: 'HttpApi' }],
+        minutes: 3,
+      },
+      settings,
+    ),
+  };
+}

@@ -1,0 +1,86 @@
+import { SettingError } from '../lib/runtime/errors.ts';
+import { type AuthSettings, authSettings } from '../lib/settings/auth.ts';
+import { type KafkaSettings, kafkaSettings } from '../lib/settings/kafka.ts';
+import { rateRule, retentionMs } from '../lib/settings/pipeline.ts';
+import { arn, list, optionalText, refuse, wholeNumber } from '../lib/settings/read.ts';
+import { registrySettings } from '../lib/settings/registry.ts';
+
+/** The only periods that CloudWatch Logs takes. */
+const LOG_RETENTION_DAYS = [
+  1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545, 731, 1096, 1827, 2192, 2557, 2922, 3288, 3653,
+];
+
+export interface DeploySettings {
+  kafka: KafkaSettings;
+  auth: AuthSettings;
+  kafkaSecretArn: string | undefined;
+  registrySecretArn: string | undefined;
+  secretsKeyArn: string | undefined;
+  vpc: { subnetIds: string[]; securityGroupIds: string[] } | undefined;
+  pollers: { min: number; max: number | undefined } | undefined;
+  logRetentionDays: number;
+  apiRateLimit: number;
+  alarmTopicArn: string | undefined;
+  alarmLagRecords: number;
+}
+
+/** A plain secret would stand in the template, so it is never passed on. Its stand-in must be there. */
+function requireStandIn(plainName: string, arnName: string): string | undefined {
+  const secretArn = arn(arnName, 'secretsmanager');
+  if (!secretArn && optionalText(plainName)) {
+    throw new SettingError(
+      `${plainName} is for local use. To deploy, put it in Secrets Manager and set ${arnName}`,
+    );
+  }
+  return secretArn;
+}
+
+function vpcSettings({ auth }: KafkaSettings): DeploySettings['vpc'] {
+  const subnetIds = list('VPC_SUBNET_IDS', /^subnet-[a-z0-9]+$/, 'subnet ids');
+  const securityGroupIds = list('VPC_SECURITY_GROUP_IDS', /^sg-[a-z0-9]+$/, 'security group ids');
+  if (subnetIds.length > 0 && securityGroupIds.length > 0) return { subnetIds, securityGroupIds };
+  const both = 'VPC_SUBNET_IDS and VPC_SECURITY_GROUP_IDS';
+  if (subnetIds.length + securityGroupIds.length > 0) throw new SettingError(`${both} must be set together`);
+  if (auth.kind === 'iam')
+    throw new SettingError(`An MSK cluster needs ${both}, so that functions can reach it`);
+  if (auth.kind === 'none')
+    throw new SettingError(`A cluster without KAFKA_SASL must be private: set ${both}`);
+  return undefined;
+}
+
+function pollerSettings(): DeploySettings['pollers'] {
+  const min = wholeNumber('KAFKA_MIN_POLLERS', 1, 200);
+  const max = wholeNumber('KAFKA_MAX_POLLERS', min ?? 1, 2000);
+  return min || max ? { min: min ?? 1, max } : undefined;
+}
+
+/** Also checks what only the functions read, so that a mistake stops the deployment and not the first request. */
+export function deploySettings(): DeploySettings {
+  const auth = authSettings();
+  if (!requireStandIn('AUTH_SECRET', 'AUTH_SECRET_ARN') && !auth.jwksUrl) {
+    throw new SettingError(
+      'A deployed stage needs access control. Set AUTH_SECRET_ARN, or AUTH_JWKS_URL with AUTH_ISSUER and AUTH_AUDIENCE (see docs/deploy.md)',
+    );
+  }
+  rateRule();
+  retentionMs();
+  registrySettings();
+  requireStandIn('KAFKA_CA_FILE', 'KAFKA_CA_SECRET_ARN');
+  const kafka = kafkaSettings();
+  const logRetentionDays = wholeNumber('LOG_RETENTION_DAYS', 1, 3653) ?? 30;
+  if (!LOG_RETENTION_DAYS.includes(logRetentionDays))
+    refuse('LOG_RETENTION_DAYS', `one of ${LOG_RETENTION_DAYS.join(', ')}`);
+  return {
+    kafka,
+    auth,
+    kafkaSecretArn: requireStandIn('KAFKA_PASSWORD', 'KAFKA_SECRET_ARN'),
+    registrySecretArn: requireStandIn('SCHEMA_REGISTRY_PASSWORD', 'SCHEMA_REGISTRY_SECRET_ARN'),
+    secretsKeyArn: arn('SECRETS_KMS_KEY_ARN', 'kms'),
+    vpc: vpcSettings(kafka),
+    pollers: pollerSettings(),
+    logRetentionDays,
+    apiRateLimit: wholeNumber('API_RATE_LIMIT', 1, 1_000_000) ?? 1000,
+    alarmTopicArn: arn('ALARM_TOPIC_ARN', 'sns'),
+    alarmLagRecords: wholeNumber('ALARM_LAG_RECORDS', 1, 1_000_000_000) ?? 10_000,
+  };
+}
