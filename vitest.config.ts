@@ -30,7 +30,7 @@ const project = (name: string, include: string, more: object = {}) => ({
     ...more,
   },
 });
-const onStack = { globalSetup: 'test/support/shared-stack.ts' };
+const onStack = { globalSetup: 'test/support/shared-stack.ts', setupFiles: 'test/support/hold-calls.ts' };
 
 /** Chosen with --mode. `npm test` runs the first; CI runs them all. */
 const SUITES = {

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { MessageChannel, Worker } from 'node:worker_threads';
 import { onTestFinished } from 'vitest';
-import { openConnection } from '../../lib/kafka/connection.ts';
+import { openPlainConnection } from '../../lib/kafka/connection.ts';
 import { connectBroker } from '../../localstack/brokers/connect.ts';
 import { kafkaBroker } from '../../localstack/brokers/kafka.ts';
 import { lags } from '../../localstack/brokers/lag.ts';
@@ -55,7 +55,7 @@ export async function proxiedWorld(root = packagePath()) {
     KAFKA_BROKERS: `${HOST}:${kafkaFront}`,
     AWS_ENDPOINT_URL_DYNAMODB: `http://${HOST}:${dynamoFront}`,
   };
-  const direct = () => openConnection([`${HOST}:${directPort}`]);
+  const direct = () => openPlainConnection([`${HOST}:${directPort}`]);
   const node = {
     jars: process.env.TEST_KAFKA_JARS,
     folder: join(folder, 'kafka'),

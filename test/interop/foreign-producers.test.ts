@@ -1,12 +1,14 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { beatCodec } from '../../lib/avro/beats.ts';
 import { packagePath } from '../../localstack/package-root.ts';
 import { apiOf } from '../support/api.ts';
-import { newUser, steady } from '../support/beats.ts';
+import { newUser, oneTo, steady } from '../support/beats.ts';
 import { modelRates } from '../support/model.ts';
-import { scratchFolder } from '../support/processes.ts';
+import { run, scratchFolder } from '../support/processes.ts';
 import { startStack } from '../support/stack.ts';
+import { brokerOf, readTopic } from '../support/topics.ts';
 import { python } from './python.ts';
 
 const folder = scratchFolder();
@@ -78,4 +80,38 @@ describe("records from Python's confluent-kafka", () => {
     }
     expect(await apiOf(stack).history(userId, 40)).toEqual(modelRates(beats));
   });
+});
+
+describe("records from Java's producer", () => {
+  it.each(['snappy', 'lz4', 'zstd'])(
+    'have the keys and partitions of ours, and are read with %s',
+    async (codec) => {
+      const users = [...oneTo(60), 2 ** 31, 2 ** 32 + 255, 2 ** 53 - 2, -1, ...oneTo(60).map(newUser)];
+      const startMs = Date.now();
+      const encode = await beatCodec.encoder('heart-beats');
+      const input = users
+        .map((userId) => `${userId} ${encode(steady(userId, 1, startMs)[0]).toString('hex')}\n`)
+        .join('');
+      const args = [
+        '-cp',
+        join(process.env.TEST_KAFKA_JARS, '*'),
+        join(import.meta.dirname, 'JavaProducer.java'),
+        stack.kafka,
+        codec,
+      ];
+      const { stdout } = await run('java', args, { input }).done;
+
+      const broker = brokerOf(stack);
+      const before = await broker.ranges('heart-beats');
+      await apiOf(stack).send(users.flatMap((userId) => steady(userId, 1, startMs + 1)));
+      const ours = (await readTopic(broker, 'heart-beats', before)).map(
+        ({ key, partition }) => `${key.toString('hex')} ${partition}`,
+      );
+      expect(ours.sort()).toEqual(stdout.trim().split('\n').sort());
+      expect((await apiOf(stack).history(users.at(-1), 2)).map(({ timestamp }) => timestamp)).toEqual([
+        startMs,
+        startMs + 1,
+      ]);
+    },
+  );
 });

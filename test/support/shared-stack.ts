@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { CLUSTERS, packageStage } from './packaged.ts';
 import { scratchFolder } from './processes.ts';
 import { startStack } from './stack.ts';
 
@@ -11,9 +12,22 @@ export default async function setup(project) {
   writeFileSync(callsFile, '');
   const recorder = pathToFileURL(join(import.meta.dirname, 'record-calls.mjs'));
   const env = { NODE_OPTIONS: `--import=${recorder}`, TEST_CALLS_FILE: callsFile };
-  const stack = await startStack({ dataDir: folder.path, broker: project.name, env });
+  const [stack, { templatePath }] = await Promise.all([
+    startStack({ dataDir: folder.path, broker: project.name, env }),
+    packageStage(join(folder.path, 'package'), CLUSTERS.msk),
+  ]);
   const { http, websocket, dynamodb, kafka, broker, dataDir } = stack;
-  project.provide('stack', { http, websocket, dynamodb, kafka, broker, dataDir, callsFile });
+  project.provide('stack', {
+    http,
+    websocket,
+    dynamodb,
+    kafka,
+    broker,
+    dataDir,
+    callsFile,
+    env,
+    templatePath,
+  });
   return async () => {
     await stack.stop();
     folder.remove();

@@ -1,0 +1,197 @@
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { exportJWK, generateKeyPair, SignJWT, UnsecuredJWT } from 'jose';
+import { afterAll, describe, expect, inject, it } from 'vitest';
+import { listen } from '../../localstack/loopback.ts';
+import { apiOf } from '../support/api.ts';
+import { steady, T0 } from '../support/beats.ts';
+import { cli, freePorts, scratchFolder } from '../support/processes.ts';
+import { openapi } from '../support/specs.ts';
+import { startStack } from '../support/stack.ts';
+import { brokerOf } from '../support/topics.ts';
+
+// An identity provider, and a stack that trusts both it and a shared secret in mid-rotation.
+const [providerKeys, strangerKeys] = await Promise.all([generateKeyPair('RS256'), generateKeyPair('RS256')]);
+const jwks = JSON.stringify({ keys: [{ ...(await exportJWK(providerKeys.publicKey)), kid: 'k1' }] });
+const provider = createServer((_, response) => response.end(jwks));
+const providerPort = await freePorts();
+await listen(provider, providerPort);
+const [SECRET, OLD_SECRET] = ['n'.repeat(32), 'o'.repeat(32)];
+const settings = {
+  AUTH_SECRET: `${SECRET} ${OLD_SECRET}`,
+  AUTH_ISSUER: 'https://login.example/',
+  AUTH_AUDIENCE: 'hearts',
+};
+const folder = scratchFolder();
+const stack = await startStack({
+  dataDir: folder.path,
+  broker: inject('stack').broker,
+  flags: ['--auth'],
+  env: {
+    ...inject('stack').env,
+    ...settings,
+    AUTH_JWKS_URL: `http://127.0.0.1:${providerPort}/`,
+    LOG_LEVEL: 'info',
+  },
+});
+afterAll(async () => {
+  provider.close();
+  await stack.kill().then(folder.remove);
+});
+
+const inSeconds = (seconds) => Math.floor(Date.now() / 1000) + seconds;
+const CLAIMS = {
+  users: [1],
+  scope: 'read write manage',
+  exp: inSeconds(3600),
+  iss: settings.AUTH_ISSUER,
+  aud: 'hearts',
+};
+const hs = (change = {}, key = SECRET) =>
+  new SignJWT({ ...CLAIMS, ...change }).setProtectedHeader({ alg: 'HS256' }).sign(Buffer.from(key));
+const rs = (change = {}, { privateKey } = providerKeys) =>
+  new SignJWT({ ...CLAIMS, ...change }).setProtectedHeader({ alg: 'RS256', kid: 'k1' }).sign(privateKey);
+const ALL = ['read', 'write', 'manage'];
+
+/** A token, and either 401, or its scopes and whether it covers user 1. */
+const TOKENS = [
+  ['none', undefined, 401],
+  ['garbage', 'a.b.c', 401],
+  ['alg none', new UnsecuredJWT(CLAIMS).encode(), 401],
+  ['expired', await hs({ exp: inSeconds(-5) }), 401],
+  ['without exp', await hs({ exp: undefined }), 401],
+  ['not yet valid', await hs({ nbf: inSeconds(600) }), 401],
+  ['wrong key', await hs({}, 'w'.repeat(32)), 401],
+  ['wrong issuer', await hs({ iss: 'https://other.example/' }), 401],
+  ['wrong audience', await hs({ aud: 'other' }), 401],
+  ["the provider's public key as a shared one", await hs({}, jwks), 401],
+  ['provider: wrong key', await rs({}, strangerKeys), 401],
+  ['provider: wrong issuer', await rs({ iss: 'https://other.example/' }), 401],
+  ['provider: wrong audience', await rs({ aud: 'other' }), 401],
+  ['provider: expired', await rs({ exp: inSeconds(-5) }), 401],
+  ['provider: good', await rs({ users: ['1'], scope: ALL }), ALL, true],
+  ['good', await hs(), ALL, true],
+  ['signed with the key before', await hs({}, OLD_SECRET), ALL, true],
+  ['all users', await hs({ users: '*' }), ALL, true],
+  ['another user', await hs({ users: [2, 11] }), ALL, false],
+  ['no users', await hs({ users: undefined }), ALL, false],
+  ['no scope', await hs({ scope: undefined }), [], true],
+  ...(await Promise.all(ALL.map(async (scope) => [`only ${scope}`, await hs({ scope }), [scope], true]))),
+];
+
+/** Each route, on user 1: the scope that it needs, its status when allowed, and a body. */
+const ROUTES = {
+  'POST /heart-beats': ['write', 204, steady(1, 1)],
+  'POST /heart-beat-producer/heart-beats': ['write', 204, steady(1, 1)],
+  'GET /users': ['read', 200],
+  'GET /users/{userId}/heart-rates': ['read', 200],
+  'GET /config': [null, 200],
+  'GET /health': [null, 200],
+};
+
+describe('every route against every kind of token', () => {
+  it('leaves out no route', () => {
+    const routes = Object.entries(openapi.paths).flatMap(([path, item]) =>
+      Object.keys(item).map((method) => `${method.toUpperCase()} ${path}`),
+    );
+    expect(Object.keys(ROUTES).sort()).toEqual(routes.sort());
+  });
+
+  it.each(TOKENS)('%s', async (_, token, scopes, coversUser) => {
+    const api = apiOf(stack, token);
+    const [expected, seen] = [{}, {}];
+    for (const [route, [scope, success, body]] of Object.entries(ROUTES)) {
+      const [method, path] = route.replace('{userId}', '1').replace('{asset}', 'none').split(' ');
+      const allowed = scopes !== 401 && scopes.includes(scope) && (coversUser || path === '/users');
+      expected[route] = scope === null || allowed ? success : scopes === 401 ? 401 : 403;
+      seen[route] = (await api.request(method, path, body)).status;
+    }
+    const subscribe = async (socket) => (await socket.ask({ action: 'subscribe', userId: 1 })).type;
+    seen.socket = await api.socket().then(subscribe, (error) => Number(error.message.slice(-3)));
+    expected.socket =
+      scopes === 401 ? 401 : !scopes.includes('read') ? 403 : coversUser ? 'subscribed' : 'error';
+    expect(seen).toEqual(expected);
+  });
+});
+
+describe('a token for one user', () => {
+  it('lists only that user, and cannot slip a foreign beat into a batch', async () => {
+    const all = apiOf(stack, await hs({ users: '*' }));
+    await all.send([...steady(21, 1), ...steady(22, 1)]);
+    await expect
+      .poll(async () => (await all.get('/users')).body)
+      .toEqual(expect.arrayContaining([{ userId: 21 }, { userId: 22 }]));
+    const { stdout } = await cli(['token', '--user', '21,23', '--scope', 'read,write'], { env: settings });
+    const own = apiOf(stack, stdout.trim());
+    expect((await own.get('/users')).body).toEqual([{ userId: 21 }]);
+
+    const broker = brokerOf(stack);
+    const before = await broker.ranges('heart-beats');
+    const reply = await own.request('POST', '/heart-beats', [
+      ...steady(21, 2, T0 + 1000),
+      ...steady(22, 1, T0 + 1000),
+    ]);
+    expect(reply).toMatchObject({ status: 403, body: { field: 'userId', index: 2 } });
+    expect(await broker.ranges('heart-beats')).toEqual(before);
+  });
+
+  it('stops receiving on its socket when it expires', async () => {
+    const all = apiOf(stack, await hs({ users: '*' }));
+    const exp = inSeconds(5);
+    const socket = await apiOf(stack, await hs({ users: [31], exp })).socket();
+    await socket.ask({ action: 'subscribe', userId: 31 });
+    await all.send(steady(31, 1));
+    await expect.poll(() => socket.rates(31).length).toBe(1);
+    await expect.poll(() => Date.now()).toBeGreaterThan(exp * 1000);
+    expect((await socket.ask({ action: 'subscribe', userId: 31 })).message).toMatch(/expired/);
+    await Promise.all([once(socket.ws, 'close'), all.send(steady(31, 1, T0 + 1000))]);
+    expect(socket.rates(31)).toHaveLength(1);
+  });
+});
+
+describe('the log', () => {
+  it('follows a request through every function and carries metrics, but no beat and no token', async () => {
+    const token = await hs({ users: [987_654_321] });
+    const beats = steady(987_654_321, 3).with(2, {
+      userId: 987_654_321,
+      hri: 31_337,
+      qrs: 'N',
+      timestamp: T0 + 4321,
+    });
+    const api = apiOf(stack, token);
+    const requestId = (await api.send(beats)).headers.get('x-request-id');
+    await api.send(beats);
+    await brokerOf(stack).publish([
+      { topic: 'heart-beats', key: null, value: Buffer.from('junk'), headers: [] },
+    ]);
+    const text = () => readFileSync(join(folder.path, 'logs/functions.log'), 'utf8');
+    const lines = (wanted) =>
+      text()
+        .split('\n')
+        .slice(0, -1)
+        .filter((line) => line.includes(wanted))
+        .map((line) => JSON.parse(line));
+    const functions = ['ingest', 'validate', 'compute', 'persist', 'broadcast'].map(
+      (name) => `heartwire-local-${name}`,
+    );
+    await expect
+      .poll(() => lines(requestId).map((line) => line.function))
+      .toEqual(expect.arrayContaining(functions));
+
+    const metrics = () =>
+      lines('"_aws"').map(({ _aws, service, reason }) => {
+        const [{ Namespace, Dimensions, Metrics }] = _aws.CloudWatchMetrics;
+        return `${Namespace} ${Metrics[0].Name} ${Dimensions} ${service} ${reason ?? ''}`.trim();
+      });
+    const plain = ['BeatsAccepted', 'Resends', 'DeadLetters', 'BeatToRateDelay'].map(
+      (name) => `Heartwire ${name} service heartwire-local`,
+    );
+    await expect
+      .poll(() => new Set(metrics()))
+      .toEqual(new Set([...plain, 'Heartwire BeatsInvalid service,reason heartwire-local hri-out-of-range']));
+    for (const secret of [token, SECRET, '987654321', '"hri"', ':31337', String(T0 + 4321)])
+      expect(text()).not.toContain(secret);
+  });
+});
