@@ -8,6 +8,7 @@ import { addStart } from './commands/start.ts';
 import { addTail } from './commands/tail.ts';
 import { addToken } from './commands/token.ts';
 import { addTopics } from './commands/topics.ts';
+import { addWatch } from './commands/watch.ts';
 
 function fail(error: unknown): never {
   // The reader of a pipe, such as `head`, has seen enough.
@@ -20,7 +21,7 @@ const program = new Command('heartwire')
   .description(manifest.description)
   .version(manifest.version)
   .configureOutput({ outputError: (text, write) => write(`${text.trim().replace(/\n/g, ' ')}\n`) });
-for (const add of [addStart, addSimulate, addToken, addTopics, addTail, addRedrive]) add(program);
+for (const add of [addStart, addSimulate, addWatch, addToken, addTopics, addTail, addRedrive]) add(program);
 
 process.on('uncaughtException', fail);
 await program.parseAsync().catch(fail);

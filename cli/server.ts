@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import type { Client } from '../lib/client/index.ts';
 import { call, type TransportOptions } from '../lib/client/transport.ts';
 import { explain, HeartwireError } from '../lib/runtime/errors.ts';
 import { readEndpoints } from '../localstack/data-folder.ts';
@@ -33,9 +34,12 @@ export function serverOf({ url, token, dataDir }: ServerOptions): TransportOptio
 }
 
 /** Fails at once if nothing is there, rather than after the retries that a running command deserves. */
-export async function requireServer(server: TransportOptions): Promise<void> {
+export async function connect(options: ServerOptions, retries?: number): Promise<Client> {
+  const { createClient } = await import('../lib/client/node.ts');
+  const server = serverOf(options);
   await call(server, { path: '/config', retries: 0 }).catch((error: unknown) => {
     const advice = 'Start it with `heartwire start`, or give its base URL with --url.';
     throw new HeartwireError(`Heartwire is not at ${server.url} (${explain(error)}). ${advice}`);
   });
+  return createClient({ ...server, retries });
 }

@@ -2,8 +2,9 @@ import { MAX_USER_ID } from '../lib/domain/beat.ts';
 import type { Rate } from '../lib/domain/rate.ts';
 import { endOf, newestPage } from '../lib/domain/rate-page.ts';
 import { newestFirst } from '../lib/domain/runs.ts';
+import type { UserStatus } from '../lib/domain/user-status.ts';
 import { readRuns } from '../lib/dynamo/history.ts';
-import { listedAmong, listUsers } from '../lib/dynamo/states.ts';
+import { listedAmong, listUsers, loadStates } from '../lib/dynamo/states.ts';
 import { forUser, type GuardedRequest, guarded, type UserRequest } from '../lib/http/guarded.ts';
 import { type HttpHandler, httpHandler } from '../lib/http/handler.ts';
 import {
@@ -15,9 +16,12 @@ import {
   rangeParameters,
 } from '../lib/http/parameters.ts';
 import { json, nextLink, type Reply, urlWith } from '../lib/http/replies.ts';
+import { rateRule } from '../lib/settings/pipeline.ts';
 
 /** A page ends here even if it is not full, well before API Gateway's 30 seconds. */
 const PAGE_TIME_MS = 10_000;
+
+const { windowSize } = rateRule();
 
 async function users({ event, access }: GuardedRequest): Promise<Reply> {
   const limit = limitParameter(event);
@@ -33,13 +37,22 @@ async function users({ event, access }: GuardedRequest): Promise<Reply> {
   );
 }
 
+async function user({ userId }: UserRequest): Promise<Reply> {
+  const { seq, latest } = (await loadStates([userId]))(userId).state.track;
+  return json({ userId, seq, latest, windowSize } satisfies UserStatus);
+}
+
 async function heartRates({ event, userId }: UserRequest): Promise<Reply> {
   const nowMs = Date.now();
   const range = rangeParameters(event, nowMs);
   const cursor = cursorParameter(event);
+  const afterSeq = numberParameter(event, 'afterSeq', 0, Number.MAX_SAFE_INTEGER) ?? 0;
   const toMs = cursor ? Math.min(range.toMs, endOf(cursor)) : range.toMs;
   const wanted = (rate: Rate): boolean =>
-    rate.timestamp >= range.fromMs && rate.timestamp < toMs && (!cursor || newestFirst(cursor, rate) < 0);
+    rate.seq > afterSeq &&
+    rate.timestamp >= range.fromMs &&
+    rate.timestamp < toMs &&
+    (!cursor || newestFirst(cursor, rate) < 0);
   const runs = readRuns(userId, { ...range, toMs }, 'newest-first');
   const page = await newestPage(runs, wanted, limitParameter(event), () => Date.now() - nowMs > PAGE_TIME_MS);
   const next = page.next && urlWith(event, { ...pinnedRange(range), cursor: cursorText(page.next) });
@@ -48,5 +61,6 @@ async function heartRates({ event, userId }: UserRequest): Promise<Reply> {
 
 export const handler: HttpHandler = httpHandler({
   'GET /users': guarded('read', users),
+  'GET /users/{userId}': forUser('read', user),
   'GET /users/{userId}/heart-rates': forUser('read', heartRates),
 });

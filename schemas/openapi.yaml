@@ -55,6 +55,29 @@ paths:
         "401": { $ref: "#/components/responses/Problem" }
         "403": { $ref: "#/components/responses/Problem" }
         "503": { $ref: "#/components/responses/Unavailable" }
+  /users/{userId}:
+    get:
+      operationId: getUser
+      summary: How far a user's rates have got
+      parameters: [{ $ref: "#/components/parameters/userId" }]
+      responses:
+        "200":
+          description: For an unknown user, seq is 0 and latest is null.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [userId, seq, latest, windowSize]
+                additionalProperties: false
+                properties:
+                  userId: { $ref: "#/components/schemas/UserId" }
+                  seq: { type: integer }
+                  latest: { oneOf: [{ type: "null" }, { $ref: "#/components/schemas/Rate" }] }
+                  windowSize: { type: integer, description: How many beats it takes to get a value. }
+        "400": { $ref: "#/components/responses/Problem" }
+        "401": { $ref: "#/components/responses/Problem" }
+        "403": { $ref: "#/components/responses/Problem" }
+        "503": { $ref: "#/components/responses/Unavailable" }
   /users/{userId}/heart-rates:
     get:
       operationId: listRates
@@ -64,6 +87,7 @@ paths:
         - $ref: "#/components/parameters/lastNSeconds"
         - $ref: "#/components/parameters/from"
         - $ref: "#/components/parameters/to"
+        - { name: afterSeq, in: query, description: Only rates with a higher seq., schema: { type: integer } }
         - $ref: "#/components/parameters/limit"
         - $ref: "#/components/parameters/cursor"
       responses:
@@ -77,6 +101,29 @@ paths:
         "401": { $ref: "#/components/responses/Problem" }
         "403": { $ref: "#/components/responses/Problem" }
         "503": { $ref: "#/components/responses/Unavailable" }
+  /:
+    get:
+      operationId: getDashboard
+      summary: The dashboard
+      security: []
+      responses:
+        "200": { description: The page., content: { text/html: { schema: { type: string } } } }
+        "403": { $ref: "#/components/responses/Problem" }
+  /assets/{asset}:
+    get:
+      operationId: getAsset
+      summary: A file of the dashboard
+      security: []
+      parameters: [{ name: asset, in: path, required: true, schema: { type: string } }]
+      responses:
+        "200":
+          description: The file.
+          content:
+            text/javascript: { schema: { type: string } }
+            text/css: { schema: { type: string } }
+            image/svg+xml: { schema: { type: string } }
+        "403": { $ref: "#/components/responses/Problem" }
+        "404": { $ref: "#/components/responses/Problem" }
   /config:
     get:
       operationId: getConfig

@@ -1,8 +1,7 @@
 import type { Command } from 'commander';
-import { call } from '../../lib/client/transport.ts';
 import { interruption } from '../interrupt.ts';
 import { decimal, example, seconds, userId, wholeNumber } from '../options.ts';
-import { requireServer, type ServerOptions, serverOf, withServerOptions } from '../server.ts';
+import { connect, type ServerOptions, serverOf, withServerOptions } from '../server.ts';
 import { simulate } from '../simulator/run.ts';
 
 interface Options extends ServerOptions {
@@ -26,19 +25,18 @@ export function addSimulate(program: Command): void {
     .option('--duration <seconds>', 'stop after this long (default: at Ctrl-C)', seconds)
     .addHelpText('after', example('heartwire simulate --users 20 --percent-failures 2 --duration 60'))
     .action(async (options: Options) => {
-      const server = serverOf(options);
+      const client = await connect(options);
       const stop = interruption();
       if (options.duration)
         setTimeout(() => stop.abort(), Math.min(options.duration * 1000, 2 ** 31 - 1)).unref();
-      await requireServer(server);
       console.error(
-        `Simulating users ${options.firstUser} to ${options.firstUser + options.users - 1} against ${server.url}`,
+        `Simulating users ${options.firstUser} to ${options.firstUser + options.users - 1} against ${serverOf(options).url}`,
       );
       const sent = await simulate({
         ...options,
         signal: stop.signal,
         headStartMs: 1000,
-        send: async (body) => void (await call(server, { method: 'POST', path: '/heart-beats', body })),
+        send: client.send,
       });
       console.log(`Sent ${sent} beats for ${options.users} users.`);
     });

@@ -1,6 +1,8 @@
 import { once } from 'node:events';
 import { type Command, Option } from 'commander';
-import { call } from '../../lib/client/transport.ts';
+import { userStatus } from '../../lib/client/reading.ts';
+import { postBeats } from '../../lib/client/sending.ts';
+import type { TransportOptions } from '../../lib/client/transport.ts';
 import { BROKER_KINDS } from '../../localstack/brokers/broker.ts';
 import { DEFAULT_DATA_FOLDER, type Endpoints } from '../../localstack/data-folder.ts';
 import type { LaunchOptions } from '../../localstack/launcher.ts';
@@ -20,6 +22,7 @@ function greeting({ http, websocket, kafka }: Endpoints, { demo, auth, dataDir }
   const curl = auth ? 'curl -H "Authorization: Bearer $TOKEN"' : 'curl';
   return [
     `Heartwire is ready (${process.uptime().toFixed(1)} s).`,
+    `  Dashboard  ${http}/`,
     `  HTTP       ${http}`,
     `  WebSocket  ${websocket}`,
     `  Broker     ${kafka ? `Apache Kafka at ${kafka}` : 'embedded'}`,
@@ -32,6 +35,12 @@ function greeting({ http, websocket, kafka }: Endpoints, { demo, auth, dataDir }
     `  ${curl} ${http}/users/1/heart-rates`,
     'Ctrl-C stops it.',
   ].join('\n');
+}
+
+/** So that the first look at the dashboard shows hearts, without overlapping the demo of the last run. */
+async function demoHeadStartMs(server: TransportOptions): Promise<number> {
+  const { latest } = await userStatus(server, DEMO.firstUser);
+  return Math.max(0, Math.min(70_000, Date.now() - (latest?.timestamp ?? 0) - 3000));
 }
 
 async function start(options: Options): Promise<void> {
@@ -52,9 +61,9 @@ async function start(options: Options): Promise<void> {
       const server = { url: endpoints.http, token, retries: Number.POSITIVE_INFINITY };
       await simulate({
         ...DEMO,
+        headStartMs: await demoHeadStartMs(server),
         signal: stop.signal,
-        send: async (body) =>
-          void (await call(server, { method: 'POST', path: '/heart-beats', body, signal: stop.signal })),
+        send: (beats) => postBeats(server, beats, stop.signal),
       });
     })
     .catch(fail);

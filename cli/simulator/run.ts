@@ -1,6 +1,5 @@
 import { pause } from '../../lib/client/timing.ts';
-import { type Beat, MAX_BEATS_PER_REQUEST } from '../../lib/domain/beat.ts';
-import { inChunks } from '../../lib/domain/group.ts';
+import type { Beat } from '../../lib/domain/beat.ts';
 import { heart } from './heart.ts';
 
 const TICK_MS = 250;
@@ -34,7 +33,7 @@ export async function simulate(simulation: Simulation): Promise<number> {
     for (const watch of watches) {
       for (; watch.due.timestamp <= lastMs; watch.due = watch.beats.next().value) batch.push(watch.due);
     }
-    for (const chunk of inChunks(batch, MAX_BEATS_PER_REQUEST)) await send(chunk);
+    await send(batch);
     sent += batch.length;
   }
   return sent;

@@ -87,6 +87,9 @@ const ROUTES = {
   'POST /heart-beat-producer/heart-beats': ['write', 204, steady(1, 1)],
   'GET /users': ['read', 200],
   'GET /users/{userId}/heart-rates': ['read', 200],
+  'GET /users/{userId}': ['read', 200],
+  'GET /': [null, 200],
+  'GET /assets/{asset}': [null, 404],
   'GET /config': [null, 200],
   'GET /health': [null, 200],
 };

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { createClient } from '../../lib/client/node.ts';
 import { accepts, listen } from '../../localstack/loopback.ts';
 import { apiOf } from '../support/api.ts';
 import { oneTo, steady } from '../support/beats.ts';
@@ -20,13 +21,17 @@ const oneLine = (pattern) => ({
 describe('heartwire start', () => {
   for (const broker of ['embedded', 'kafka']) {
     const skip = broker === 'kafka' && !process.env.TEST_KAFKA_JARS;
-    it(`keeps beats, state and history through kill -9 and Ctrl-C on ${broker}`, {
+    it(`keeps beats, state, history and a follower through kill -9 and Ctrl-C on ${broker}`, {
       skip,
       timeout: 240_000,
     }, async () => {
       const dataDir = join(testFolder(), 'with space');
       const beats = steady(1, 30);
       const first = await ownStack({ dataDir, broker });
+      const client = createClient({ url: first.http });
+      const followed = [];
+      onTestFinished(client.close);
+      client.follow(1, { afterSeq: 0, onRates: (rates) => followed.push(...rates) });
       await apiOf(first).send(beats.slice(0, 10));
       await apiOf(first).history(1, 10);
       await apiOf(first).send(beats.slice(10, 20));
@@ -41,9 +46,10 @@ describe('heartwire start', () => {
       expect(await second.stop()).toEqual({ code: 0, ...greeting });
       expect([await openPorts(second), existsSync(join(dataDir, 'endpoints.json'))]).toEqual([0, false]);
 
-      const third = await ownStack({ dataDir });
+      const third = await ownStack({ dataDir, port: first.port });
       await apiOf(third).send(beats.slice(25));
       expect(await apiOf(third).history(1, 30)).toEqual(modelRates(beats));
+      await expect.poll(() => followed).toEqual(modelRates(beats));
     });
   }
 

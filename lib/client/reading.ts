@@ -1,0 +1,65 @@
+import type { Rate } from '../domain/rate.ts';
+import type { UserStatus } from '../domain/user-status.ts';
+import { type Call, call, type TransportOptions } from './transport.ts';
+
+/** Times are epoch milliseconds. With nothing set, the route's default applies. */
+export interface Range {
+  lastNSeconds?: number;
+  from?: number;
+  to?: number;
+}
+
+export interface RateQuery extends Range {
+  /** Only rates with a higher `seq`. */
+  afterSeq?: number;
+  /** The size of a page. */
+  limit?: number;
+}
+
+type CallOptions = Pick<Call, 'signal' | 'retries'>;
+
+/** Times go as ISO 8601, because the server takes a small number for seconds sent by mistake. */
+export function queryOf<T extends Range>({ from, to, ...rest }: T): Call['query'] {
+  const iso = (ms: number | undefined): string | undefined =>
+    ms === undefined ? ms : new Date(Math.max(0, ms)).toISOString();
+  return { ...rest, from: iso(from), to: iso(to) };
+}
+
+export async function getJson<T>(server: TransportOptions, request: Call): Promise<T> {
+  return JSON.parse((await call(server, request)).text);
+}
+
+export async function* textPages(server: TransportOptions, request: Call): AsyncGenerator<string> {
+  for (let query: Call['query'] = request.query ?? {}; query; ) {
+    const answer = await call(server, { ...request, query });
+    yield answer.text;
+    query = answer.next;
+  }
+}
+
+export async function* jsonPages<T>(server: TransportOptions, request: Call): AsyncGenerator<T[]> {
+  for await (const text of textPages(server, request)) yield JSON.parse(text);
+}
+
+export async function allOf<T>(pages: AsyncIterable<T[]>): Promise<T[]> {
+  const collected: T[][] = [];
+  for await (const page of pages) collected.push(page);
+  return collected.flat();
+}
+
+export function ratePages(
+  server: TransportOptions,
+  userId: number,
+  query: RateQuery,
+  options?: CallOptions,
+): AsyncGenerator<Rate[]> {
+  return jsonPages(server, { path: `/users/${userId}/heart-rates`, query: queryOf(query), ...options });
+}
+
+export function userStatus(
+  server: TransportOptions,
+  userId: number,
+  options?: CallOptions,
+): Promise<UserStatus> {
+  return getJson(server, { path: `/users/${userId}`, ...options });
+}

@@ -1,0 +1,133 @@
+import type { Rate } from '../domain/rate.ts';
+import { getJson } from './reading.ts';
+import { pause, retryDelayMs } from './timing.ts';
+import { type TransportOptions, tokenOf } from './transport.ts';
+
+/** What both a browser's WebSocket and the `ws` package offer. */
+export interface SocketLike {
+  addEventListener(type: 'open' | 'close' | 'error', listener: () => void): void;
+  addEventListener(type: 'message', listener: (event: { data: unknown }) => void): void;
+  send(text: string): void;
+  close(): void;
+}
+
+export interface SocketOptions extends TransportOptions {
+  /** By default it is asked of the server. */
+  websocketUrl?: string;
+  openSocket?(url: string): SocketLike;
+  /** A socket that is silent for two of these is replaced. The default is 15,000. */
+  pingMs?: number;
+}
+
+export type UserMessage =
+  { type: 'subscribed'; userId: number } | { type: 'heart-rates'; userId: number; rates: Rate[] };
+type ServerMessage = UserMessage | { type: 'unsubscribed'; userId: number } | { type: 'pong' | 'error' };
+
+export interface Listener {
+  userId: number;
+  hear(message: UserMessage): void;
+  /** The socket dropped, or could not be opened. */
+  lost(): void;
+}
+
+const RESUBSCRIBE_MS = 3000;
+
+/**
+ * One socket for all listeners, open for as long as there are any. It pings, which also keeps API Gateway's
+ * idle limit away, and after any kind of end it connects and subscribes again.
+ */
+export function sharedSocket(options: SocketOptions): (listener: Listener) => () => void {
+  const { pingMs = 15_000, openSocket = (url: string): SocketLike => new WebSocket(url) } = options;
+  const listeners = new Set<Listener>();
+  const subscribed = new Set<number>();
+  /** Users with a command on its way, and when it left. The next waits, so that replies cannot change places. */
+  const asked = new Map<number, number>();
+  let send: ((message: object) => void) | undefined;
+  let life: AbortController | undefined;
+
+  function reconcile(): void {
+    const wanted = new Set([...listeners].map(({ userId }) => userId));
+    for (const userId of new Set([...wanted, ...subscribed])) {
+      const waiting = Date.now() - (asked.get(userId) ?? 0) < RESUBSCRIBE_MS;
+      if (!send || waiting || wanted.has(userId) === subscribed.has(userId)) continue;
+      asked.set(userId, Date.now());
+      subscribed.delete(userId);
+      send({ action: wanted.has(userId) ? 'subscribe' : 'unsubscribe', userId });
+    }
+  }
+
+  function receive(message: ServerMessage): void {
+    if (!('userId' in message)) return;
+    if (message.type === 'subscribed' || message.type === 'unsubscribed') {
+      asked.delete(message.userId);
+      if (message.type === 'subscribed') subscribed.add(message.userId);
+      reconcile();
+    }
+    if (message.type === 'unsubscribed') return;
+    for (const listener of [...listeners]) if (listener.userId === message.userId) listener.hear(message);
+  }
+
+  /** Resolves when the socket has ended, to whether the server ever answered on it. */
+  async function session(signal: AbortSignal): Promise<boolean> {
+    const config = (): Promise<{ websocketUrl: string }> =>
+      getJson(options, { path: '/config', retries: 0, signal });
+    const url = new URL(options.websocketUrl ?? (await config()).websocketUrl);
+    const token = await tokenOf(options);
+    if (token) url.searchParams.set('token', token);
+    signal.throwIfAborted();
+    const socket = openSocket(url.href);
+    return new Promise((resolve) => {
+      let [ended, answered, unansweredPings] = [false, false, 0];
+      const end = (): void => {
+        if (ended) return;
+        ended = true;
+        for (const timer of timers) clearInterval(timer);
+        signal.removeEventListener('abort', end);
+        send = undefined;
+        subscribed.clear();
+        asked.clear();
+        socket.close();
+        resolve(answered);
+      };
+      const ping = (): void => (unansweredPings++ >= 2 ? end() : send?.({ action: 'ping' }));
+      const timers = [setInterval(ping, pingMs), setInterval(reconcile, RESUBSCRIBE_MS)];
+      signal.addEventListener('abort', end);
+      socket.addEventListener('close', end);
+      socket.addEventListener('error', end);
+      socket.addEventListener('open', () => {
+        if (!ended) send = (message) => socket.send(JSON.stringify(message));
+        reconcile();
+      });
+      socket.addEventListener('message', ({ data }) => {
+        if (ended) return;
+        [answered, unansweredPings] = [true, 0];
+        receive(JSON.parse(String(data)));
+      });
+    });
+  }
+
+  async function stayConnected(signal: AbortSignal): Promise<void> {
+    for (let failures = 0; !signal.aborted; failures++) {
+      if (await session(signal).catch(() => false)) failures = 0;
+      if (!signal.aborted) for (const listener of [...listeners]) listener.lost();
+      await pause(retryDelayMs(failures), signal);
+    }
+  }
+
+  return (listener) => {
+    const { userId } = listener;
+    listeners.add(listener);
+    if (!life) {
+      life = new AbortController();
+      void stayConnected(life.signal);
+    }
+    if (subscribed.has(userId)) listener.hear({ type: 'subscribed', userId });
+    reconcile();
+    return () => {
+      listeners.delete(listener);
+      if (listeners.size > 0) return reconcile();
+      life?.abort();
+      life = undefined;
+    };
+  };
+}

@@ -1,0 +1,181 @@
+import { createServer } from 'node:http';
+import { buffer } from 'node:stream/consumers';
+import { describe, expect, inject, it, onTestFinished } from 'vitest';
+import { createClient } from '../../lib/client/node.ts';
+import { listen } from '../../localstack/loopback.ts';
+import { apiOf } from '../support/api.ts';
+import { cut } from '../support/arbitraries.ts';
+import { newUser, oneTo, steady, T0 } from '../support/beats.ts';
+import { modelRates } from '../support/model.ts';
+import { freePorts, spawnCli } from '../support/processes.ts';
+import { seeded } from '../support/random.ts';
+import { tcpProxy } from '../support/tcp-proxy.ts';
+
+const stack = inject('stack');
+const api = apiOf(stack);
+
+function clientWith(options = {}) {
+  const client = createClient({ url: stack.http, ...options });
+  onTestFinished(client.close);
+  return client;
+}
+
+async function following(client, userId, options = {}) {
+  const seen = { rates: [], statuses: [], gaps: [] };
+  client.follow(userId, {
+    onRates: (rates) => seen.rates.push(...rates),
+    onStatus: (status) => seen.statuses.push(status),
+    onGap: (...gap) => seen.gaps.push(gap),
+    ...options,
+  });
+  await expect.poll(() => seen.statuses).toContain('live');
+  return seen;
+}
+
+/** The HTTP API, with `change` free to alter a reply's text or, by throwing, to lose it. */
+async function meddling(change) {
+  const server = createServer(async (request, response) => {
+    const body = request.method === 'POST' ? await buffer(request) : undefined;
+    const reply = await fetch(stack.http + request.url, { method: request.method, body });
+    try {
+      const text = change(request, await reply.text());
+      response.writeHead(reply.status).end(text);
+    } catch {
+      response.destroy();
+    }
+  });
+  const port = await freePorts();
+  await listen(server, port);
+  onTestFinished(() => void server.close().closeAllConnections());
+  return `http://127.0.0.1:${port}`;
+}
+const hidingRates = (hidden) =>
+  meddling(({ url }, text) =>
+    url.includes('heart-rates') ? JSON.stringify(JSON.parse(text).filter((rate) => !hidden(rate))) : text,
+  );
+
+describe('sending and reading', () => {
+  it('sends any number of beats, and reads them back across pages', async () => {
+    const client = clientWith();
+    const userId = newUser();
+    await client.send(steady(userId, 5200));
+    await api.history(userId, 5200);
+    expect(await client.rates(userId, { from: 0, limit: 2000 })).toEqual(
+      modelRates(steady(userId, 5200)).reverse(),
+    );
+    expect((await client.rates(userId, { from: 0, afterSeq: 5198 })).map(({ seq }) => seq)).toEqual([
+      5200, 5199,
+    ]);
+    await expect
+      .poll(() => client.user(userId))
+      .toMatchObject({ seq: 5200, latest: { seq: 5200 }, windowSize: 8 });
+    await expect(client.send({ userId, hri: 70, timestamp: 5 })).rejects.toMatchObject({
+      status: 400,
+      message: /seconds/,
+    });
+  });
+
+  it('counts equal beats without timestamps once each, though every other answer is lost', async () => {
+    let answers = 0;
+    const client = clientWith({
+      url: await meddling((_, text) => (answers++ % 2 ? text : JSON.parse('lost'))),
+    });
+    const userId = newUser();
+    const sender = client.sender({ flushMs: 1 });
+    await client.send(Array(150).fill({ userId, hri: 70 }));
+    for (let i = 0; i < 150; i++) sender.add({ userId, hri: 71 });
+    await sender.flush();
+    await client.send({ userId, hri: 72 });
+    expect([answers, sender.pending]).toEqual([6, 0]);
+    expect((await api.history(userId, 301)).map(({ hri }) => hri)).toEqual([
+      ...Array(150).fill(70),
+      ...Array(150).fill(71),
+      72,
+    ]);
+  });
+});
+
+describe('following', () => {
+  it('gives every seq once and in order under repeated cuts, with history lagging and the clock jumping', async () => {
+    const random = seeded(5);
+    const link = await tcpProxy(stack.websocket);
+    const asked = new Map();
+    // History admits to a rate only when it is asked for the third time.
+    const url = await hidingRates(({ seq }) => asked.set(seq, (asked.get(seq) ?? 0) + 1).get(seq) < 3);
+    const userId = newUser();
+    const beats = [
+      ...steady(userId, 150),
+      ...steady(userId, 20, T0 - 86_400_000),
+      ...steady(userId, 130, T0 + 150_000),
+    ];
+    const seen = await following(clientWith({ url, websocketUrl: link.url }), userId);
+    let sent = 0;
+    for (const part of cut(beats, [50])) {
+      const connections = link.connections;
+      const at = random.between(1, 45);
+      await api.send(part.slice(0, at));
+      link.deafen();
+      await api.send(part.slice(at));
+      sent += part.length;
+      await api.history(userId, sent);
+      link.cut();
+      await expect.poll(() => link.connections).toBeGreaterThan(connections);
+    }
+    await expect.poll(() => seen.rates.length).toBe(300);
+    expect([seen.rates, seen.gaps]).toEqual([modelRates(beats), []]);
+    expect(seen.statuses).toContain('offline');
+  });
+
+  it('replaces a socket that has gone silent', async () => {
+    const link = await tcpProxy(stack.websocket);
+    const userId = newUser();
+    const seen = await following(clientWith({ websocketUrl: link.url, pingMs: 300 }), userId);
+    link.deafen();
+    await api.send(steady(userId, 3));
+    await expect.poll(() => seen.rates.length).toBe(3);
+    await expect.poll(() => link.connections).toBeGreaterThan(1);
+  });
+
+  it('starts after a given seq or after the newest, on one shared socket', async () => {
+    const link = await tcpProxy(stack.websocket);
+    const client = clientWith({ websocketUrl: link.url });
+    const userId = newUser();
+    await api.send(steady(userId, 10));
+    await expect.poll(async () => (await client.user(userId)).seq).toBe(10);
+    const [late, fresh] = [await following(client, userId, { afterSeq: 7 }), await following(client, userId)];
+    await api.send(steady(userId, 1, T0 + 10_000));
+    await expect
+      .poll(() => [late, fresh].map(({ rates }) => rates.map(({ seq }) => seq)))
+      .toEqual([[8, 9, 10, 11], [11]]);
+    expect(link.connections).toBe(1);
+  });
+
+  it('names rates that history no longer has, and goes on', async () => {
+    const userId = newUser();
+    await api.send(steady(userId, 10));
+    await api.history(userId, 10);
+    const seen = await following(clientWith({ url: await hidingRates(({ seq }) => seq <= 4) }), userId, {
+      afterSeq: 0,
+      gapTimeoutMs: 1,
+    });
+    await expect.poll(() => seen.rates.map(({ seq }) => seq)).toEqual(oneTo(10).slice(4));
+    expect(seen.gaps).toEqual([[1, 4]]);
+  });
+
+  it('is what heartwire watch prints, as JSON lines, when piped', async () => {
+    const userId = newUser();
+    const { child, output, done } = spawnCli(['watch', userId, '--url', stack.http]);
+    onTestFinished(() => void child.kill('SIGKILL'));
+    await expect.poll(() => output.stderr).toContain('live');
+    await api.send(steady(userId, 9));
+    await expect
+      .poll(() => output.stdout)
+      .toBe(
+        modelRates(steady(userId, 9))
+          .map((rate) => `${JSON.stringify(rate)}\n`)
+          .join(''),
+      );
+    child.kill('SIGINT');
+    expect((await done).code).toBe(0);
+  });
+});
