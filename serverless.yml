@@ -108,6 +108,7 @@ functions:
     uses: { tokens: true, tables: { history: [Query], state: [BatchGetItem], state/index/users: [Query] } }
     events:
       - httpApi: GET /users
+      - httpApi: GET /users/{userId}
       - httpApi: GET /users/{userId}/heart-rates
 
   socket:
@@ -117,6 +118,12 @@ functions:
       - websocket: $connect
       - websocket: $disconnect
       - websocket: { route: $default, routeResponseSelectionExpression: $default }
+
+  dashboard:
+    handler: dist/functions/dashboard.handler
+    events:
+      - httpApi: GET /
+      - httpApi: GET /assets/{asset}
 
   config:
     handler: dist/functions/config.handler

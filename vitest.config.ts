@@ -35,10 +35,11 @@ const onStack = { globalSetup: 'test/support/shared-stack.ts', setupFiles: 'test
 /** Chosen with --mode. `npm test` runs the first; CI runs them all. */
 const SUITES = {
   test: [
-    project('unit', '{lib,cli,localstack,deploy,schemas}'),
+    project('unit', '{lib,cli,localstack,deploy,schemas,web}'),
     project('embedded', 'e2e', onStack),
     ...(jars ? [project('kafka', 'e2e', onStack)] : []),
   ],
+  browser: [project('browser', 'browser')],
   faults: [project('faults', 'faults', { testTimeout: 900_000 })],
   interop: [project('interop', 'interop', { testTimeout: 300_000 })],
 };

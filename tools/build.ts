@@ -1,14 +1,24 @@
+import { execFileSync } from 'node:child_process';
 import { readdirSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 import { FOR_NODE, FUNCTION_BUNDLE } from './bundles.ts';
+import { dashboardFiles } from './dashboard-files.ts';
 
 rmSync('dist', { recursive: true, force: true });
 
 await Promise.all([
   build({
     ...FUNCTION_BUNDLE,
-    entryPoints: readdirSync('functions').map((name) => `functions/${name}`),
+    entryPoints: readdirSync('functions')
+      .filter((name) => name !== 'dashboard.ts')
+      .map((name) => `functions/${name}`),
     outdir: 'dist/functions',
+  }),
+  build({
+    ...FUNCTION_BUNDLE,
+    entryPoints: ['functions/dashboard.ts'],
+    outdir: 'dist/functions',
+    define: { DASHBOARD_FILES: JSON.stringify(await dashboardFiles()) },
   }),
   build({
     ...FOR_NODE,
@@ -22,4 +32,14 @@ await Promise.all([
     splitting: true,
     chunkNames: 'chunks/[name]-[hash]',
   }),
+  build({
+    ...FOR_NODE,
+    platform: 'neutral',
+    entryPoints: ['lib/client/index.ts', 'lib/client/node.ts'],
+    outdir: 'dist/client',
+    packages: 'external',
+  }),
 ]);
+execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tools/tsconfig.client.json'], {
+  stdio: 'inherit',
+});

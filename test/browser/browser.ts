@@ -1,0 +1,91 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { chromium } from 'playwright-core';
+import { afterAll, expect, onTestFinished } from 'vitest';
+import { packagePath } from '../../localstack/package-root.ts';
+import { apiOf } from '../support/api.ts';
+import { scratchFolder } from '../support/processes.ts';
+import { startStack } from '../support/stack.ts';
+
+const onPath = ['chromium', 'chromium-browser', 'google-chrome'].flatMap((name) =>
+  process.env.PATH.split(delimiter).map((dir) => join(dir, name)),
+);
+const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
+if (!executablePath) throw new Error('The browser tests need Chromium on the PATH, or its path in CHROMIUM.');
+const QUIET = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+];
+const axe = readFileSync(packagePath('node_modules/axe-core/axe.min.js'), 'utf8');
+
+/** A real stack and a real browser for one test file. */
+export async function dashboard(flags = []) {
+  const folder = scratchFolder();
+  const stack = await startStack({ dataDir: folder.path, flags });
+  const browser = await chromium.launch({ executablePath, args: QUIET });
+  afterAll(async () => {
+    await Promise.all([browser.close(), stack.kill()]);
+    folder.remove();
+  });
+
+  /** The test fails if the page throws, breaks its content policy or asks anything of another host. */
+  async function open(path, prepare = async () => {}) {
+    const context = await browser.newContext({
+      viewport: { width: 1200, height: 800 },
+      locale: 'en-GB',
+      timezoneId: 'UTC',
+    });
+    const page = await context.newPage();
+    const faults = [];
+    page.on('pageerror', (error) => faults.push(error.message));
+    page.on(
+      'console',
+      (message) => /Content.Security.Policy/i.test(message.text()) && faults.push(message.text()),
+    );
+    page.on(
+      'request',
+      (request) => /^(blob:)?http:\/\/127\.0\.0\.1:/.test(request.url()) || faults.push(request.url()),
+    );
+    onTestFinished(async () => {
+      await context.close();
+      expect(faults).toEqual([]);
+    });
+    await prepare(page);
+    await page.goto(stack.http + path);
+    return page;
+  }
+  return { stack, api: apiOf(stack), open };
+}
+
+export const textOf = (page, selector) =>
+  expect.poll(async () => (await page.locator(selector).allInnerTexts()).join('|'));
+export const figure = (page, name) => textOf(page, `dt:text-is("${name}") + dd`);
+
+/**
+ * In both themes, wide and at phone width: nothing serious from axe-core, and nothing wider than the screen.
+ * Leaves a picture of each in .cache/screenshots.
+ */
+export async function inspect(page, name) {
+  await page.evaluate(axe);
+  for (const [size, width] of [
+    ['phone', 375],
+    ['wide', 1200],
+  ]) {
+    for (const colorScheme of ['dark', 'light']) {
+      await page.setViewportSize({ width, height: 800 });
+      await page.emulateMedia({ colorScheme });
+      await expect.poll(() => page.locator('html').getAttribute('data-theme')).toBe(colorScheme);
+      await expect.poll(() => page.evaluate(() => document.documentElement.scrollWidth)).toBe(width);
+      const { violations } = await page.evaluate(() => window.axe.run());
+      const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
+      expect(serious.map(({ id, nodes }) => `${id}: ${nodes[0].html}`)).toEqual([]);
+      await page.screenshot({
+        path: packagePath(`.cache/screenshots/${name}-${size}-${colorScheme}.png`),
+        fullPage: true,
+      });
+    }
+  }
+}

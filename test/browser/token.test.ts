@@ -1,0 +1,35 @@
+import { describe, expect, it } from 'vitest';
+import { cli } from '../support/processes.ts';
+import { dashboard, inspect, textOf } from './browser.ts';
+
+const { stack, open } = await dashboard(['--auth', '--demo']);
+const token = async (...flags) => (await cli(['token', '--data-dir', stack.dataDir, ...flags])).stdout.trim();
+
+async function enter(page, text) {
+  await page.getByLabel('Token').fill(text);
+  await page.keyboard.press('Enter');
+}
+
+describe('with access control on', () => {
+  it('asks for a token, keeps it out of the URL, and shows only what it allows', async () => {
+    const page = await open('/');
+    await enter(page, 'not.a.token');
+    await textOf(page, '[role=alert]').toBe('The token is not valid.');
+    await inspect(page, 'token');
+    await enter(page, await token('--user', 9002, '--scope', 'read'));
+    await textOf(page, '.tile :is(h2, .badge)').toBe('User 9002|Live');
+    expect(page.url()).toBe(`${stack.http}/`);
+
+    await page.goto(`${stack.http}/?user=9001`);
+    await textOf(page, '.badge, .value').toBe('Not allowed|–');
+    await textOf(page, '.overlay').toBe('The token does not cover user 9001.');
+    await page.getByRole('button', { name: 'Forget token' }).click();
+    expect(await page.evaluate(() => sessionStorage.length)).toBe(0);
+  });
+
+  it('asks again when the token runs out', async () => {
+    const page = await open('/?user=9001');
+    await enter(page, await token('--user', 9001, '--expires-in', 6));
+    await textOf(page, '[role=alert]').toBe('The token has expired.');
+  });
+});

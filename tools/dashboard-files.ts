@@ -1,0 +1,33 @@
+import { readFileSync } from 'node:fs';
+import { basename, extname } from 'node:path';
+import { build } from 'esbuild';
+import type { StaticFile } from '../lib/http/static-files.ts';
+
+const TYPES: Record<string, string> = {
+  '.js': 'text/javascript',
+  '.css': 'text/css',
+  '.svg': 'image/svg+xml',
+};
+
+/** Bundles web/ into the files that the dashboard function serves. */
+export async function dashboardFiles(): Promise<Record<string, StaticFile>> {
+  const { outputFiles } = await build({
+    entryPoints: { main: 'web/main.ts', style: 'web/styles/index.css', icon: 'web/icon.svg' },
+    entryNames: '[name]-[hash]',
+    loader: { '.svg': 'copy' },
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    target: 'es2022',
+    outdir: 'assets',
+    write: false,
+  });
+  const files: Record<string, StaticFile> = {};
+  let page = readFileSync('web/index.html', 'utf8');
+  for (const { path, text } of outputFiles) {
+    const name = basename(path);
+    files[name] = { type: TYPES[extname(name)] ?? 'text/plain', text, immutable: true };
+    page = page.replaceAll(`assets/${name.replace(/-\w+\./, '.')}`, `assets/${name}`);
+  }
+  return { ...files, 'index.html': { type: 'text/html', text: page, immutable: false } };
+}

@@ -1,0 +1,31 @@
+import type { Qrs, ResetReason } from '../lib/client/index.ts';
+
+export const RESET_LABELS: Record<ResetReason, string> = {
+  'invalid-qrs': 'invalid beat',
+  'hri-out-of-range': 'out of range',
+  'time-reversed': 'clock went back',
+  gap: 'gap',
+};
+
+export function isEctopic(qrs: Qrs): boolean {
+  return qrs === 'A' || qrs === 'V' || qrs === 'F';
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** The time of day, with the date unless it is today. */
+export function when(timestamp: number): string {
+  const date = new Date(timestamp);
+  const today = date.toDateString() === new Date().toDateString();
+  return date.toLocaleString(undefined, {
+    dateStyle: today ? undefined : 'medium',
+    timeStyle: 'medium',
+    hourCycle: 'h23',
+  });
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,67 @@
+import { createClient, HeartwireClientError } from '../lib/client/index.ts';
+import { pause } from '../lib/client/timing.ts';
+import type { App } from './app.ts';
+import { button, h } from './dom.ts';
+import { overview } from './overview/page.ts';
+import { currentRoute, onRouteChange } from './route.ts';
+import { sensorButton } from './sensor/dialog.ts';
+import { themeButton } from './theme.ts';
+import { forgetToken, storedToken, tokenForm } from './token.ts';
+import { type UserPage, userPage } from './user/page.ts';
+
+// Views retry for themselves and say that they are offline meanwhile, so a call gives up early.
+const client = createClient({ url: new URL('.', location.href).href, token: storedToken, retries: 1 });
+const main = document.querySelector('main');
+const signOut = button('Forget token', () => askForToken(''), { hidden: '' });
+let view = new AbortController();
+let shownUser: UserPage | undefined;
+let needsToken = false;
+
+function replaceView(build: (app: App) => HTMLElement): void {
+  view.abort();
+  view = new AbortController();
+  shownUser = undefined;
+  const { signal } = view;
+  const notice = (error: unknown): void => {
+    if (!signal.aborted && error instanceof HeartwireClientError && error.status === 401)
+      askForToken(error.message);
+  };
+  main?.replaceChildren(build({ client, signal, notice }));
+  signOut.hidden = !needsToken || !storedToken();
+  scrollTo(0, 0);
+  main?.querySelector('h1')?.focus({ preventScroll: true });
+}
+
+function askForToken(complaint: string): void {
+  needsToken = true;
+  forgetToken();
+  replaceView(() => tokenForm(complaint, show));
+}
+
+function show(): void {
+  const route = currentRoute();
+  document.title = route.page === 'user' ? `User ${route.userId} · Heartwire` : 'Heartwire';
+  if (needsToken && !storedToken()) askForToken('');
+  else if (route.page === 'overview') replaceView((app) => overview(app, route.search));
+  else if (shownUser?.userId === route.userId) shownUser.show(route.span);
+  else {
+    replaceView((app) => {
+      shownUser = userPage(app, route.userId, route.span);
+      return shownUser.element;
+    });
+  }
+}
+
+document.getElementById('tools')?.append(sensorButton(client), signOut, themeButton());
+for (;;) {
+  const config = await client.config().catch(() => undefined);
+  needsToken = config?.auth ?? false;
+  if (config) break;
+  main?.replaceChildren(
+    h('h1', {}, 'Offline'),
+    h('p', { class: 'muted' }, 'The server does not answer. Trying again.'),
+  );
+  await pause(2000);
+}
+onRouteChange(show);
+show();

@@ -1,0 +1,65 @@
+import type { Rate } from '../../lib/client/index.ts';
+import { type LiveHeart, liveHeart } from '../../lib/client/live-heart.ts';
+import type { App } from '../app.ts';
+import { h, svgPath } from '../dom.ts';
+import { readout } from '../readout.ts';
+import { userLink } from '../route.ts';
+
+const MINUTE_MS = 60_000;
+const [WIDTH, HEIGHT] = [240, 48];
+
+export interface Tile {
+  element: HTMLElement;
+  /** A tile follows its user only while it is on screen. */
+  setVisible(visible: boolean): void;
+  refresh(): void;
+}
+
+/** The last minute on a true time axis, with a break wherever there is no value. */
+function sparkline(rates: readonly Rate[], nowMs: number): string {
+  const shown = rates.filter(({ timestamp }) => timestamp > nowMs - MINUTE_MS);
+  const values = shown.flatMap(({ value }) => value ?? []);
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const scale = (HEIGHT - 6) / Math.max(12, high - low);
+  const steps = shown.map(({ timestamp, value, isReset }, i) => {
+    if (value === null) return '';
+    const x = Math.min(WIDTH, WIDTH * (1 - (nowMs - timestamp) / MINUTE_MS));
+    const y = HEIGHT / 2 - (value - (low + high) / 2) * scale;
+    return `${isReset || (shown[i - 1]?.value ?? null) === null ? 'M' : 'L'}${x.toFixed(1)} ${y.toFixed(1)}`;
+  });
+  return steps.join('');
+}
+
+export function tile({ client, notice }: App, userId: number): Tile {
+  const display = readout();
+  const { svg, path } = svgPath('spark', `0 0 ${WIDTH} ${HEIGHT}`);
+  svg.setAttribute('preserveAspectRatio', 'none');
+  const link = h(
+    'a',
+    { class: 'card tile', href: userLink(userId) },
+    h('h2', {}, `User ${userId}`),
+    display.rate,
+    svg,
+    display.badge,
+  );
+  let heart: LiveHeart | undefined;
+
+  function refresh(): void {
+    const state = heart?.state(Date.now()) ?? { kind: 'connecting', label: 'Connecting' };
+    display.show(state);
+    svg.dataset.state = state.kind;
+    path.setAttribute('d', sparkline(heart?.recent ?? [], Date.now()));
+  }
+
+  refresh();
+  return {
+    element: h('li', {}, link),
+    refresh,
+    setVisible(visible) {
+      if (visible === Boolean(heart)) return;
+      heart?.stop();
+      heart = visible ? liveHeart(client, userId, { onChange: refresh, onDenied: notice }) : undefined;
+      refresh();
+    },
+  };
+}

@@ -1,0 +1,37 @@
+import type { HeartState } from '../lib/client/live-heart.ts';
+import { h, setText, svgPath } from './dom.ts';
+
+const HEART = 'M12 21.5 3.6 12.8a5.7 5.7 0 0 1 8.4-7.7 5.7 5.7 0 0 1 8.4 7.7z';
+const ONE_BEAT = [{ scale: 1 }, { scale: 1.22, offset: 0.14 }, { scale: 1, offset: 0.5 }, { scale: 1 }];
+
+export interface Readout {
+  rate: HTMLElement;
+  badge: HTMLElement;
+  show(state: HeartState): void;
+}
+
+/** The number, a heart that beats at that rate, and the word for its state. Only a live rate gets a number. */
+export function readout(): Readout {
+  const { svg: heart } = svgPath('heart', '0 0 24 24', HEART);
+  const value = h('span', { class: 'value' }, '–');
+  const rate = h('div', { class: 'rate' }, heart, value, h('span', { class: 'unit' }, 'bpm'));
+  const badge = h('span', { class: 'badge' });
+  let beating: Animation | undefined;
+  return {
+    rate,
+    badge,
+    show(state) {
+      rate.dataset.state = state.kind;
+      badge.dataset.state = state.kind;
+      setText(value, state.kind === 'live' ? String(Math.round(state.value)) : '–');
+      setText(badge, state.label);
+      if (state.kind === 'live' && !matchMedia('(prefers-reduced-motion: reduce)').matches) {
+        beating ??= heart.animate(ONE_BEAT, { duration: 1000, iterations: Number.POSITIVE_INFINITY });
+        beating.updatePlaybackRate(state.value / 60);
+      } else {
+        beating?.cancel();
+        beating = undefined;
+      }
+    },
+  };
+}

@@ -1,0 +1,59 @@
+import { MAX_TIMESTAMP_MS, MAX_USER_ID } from '../lib/domain/beat.ts';
+
+/** A moving window that ends now, or a fixed one. */
+export type Span = { lastSeconds: number } | { from: number; to: number };
+export type Route = { page: 'overview'; search: string } | { page: 'user'; userId: number; span: Span };
+
+export const DEFAULT_SPAN = { lastSeconds: 60 };
+export const MAX_LAST_SECONDS = 31_536_000;
+
+export function currentRoute(): Route {
+  const query = new URLSearchParams(location.search);
+  const whole = (name: string, max: number): number | undefined => {
+    const text = query.get(name) ?? '';
+    return /^\d+$/.test(text) && Number(text) <= max ? Number(text) : undefined;
+  };
+  const userId = whole('user', MAX_USER_ID);
+  if (!userId) return { page: 'overview', search: query.get('q') ?? '' };
+  const [from, to] = [whole('from', MAX_TIMESTAMP_MS), whole('to', MAX_TIMESTAMP_MS)];
+  if (from !== undefined && to !== undefined && from < to)
+    return { page: 'user', userId, span: { from, to } };
+  return {
+    page: 'user',
+    userId,
+    span: { lastSeconds: whole('last', MAX_LAST_SECONDS) || DEFAULT_SPAN.lastSeconds },
+  };
+}
+
+export function userLink(userId: number, span: Span = DEFAULT_SPAN): string {
+  if ('from' in span) return `?user=${userId}&from=${span.from}&to=${span.to}`;
+  return `?user=${userId}${span.lastSeconds === DEFAULT_SPAN.lastSeconds ? '' : `&last=${span.lastSeconds}`}`;
+}
+
+export function boundsOf(span: Span, nowMs: number): { from: number; to: number } {
+  return 'from' in span ? span : { from: nowMs - span.lastSeconds * 1000, to: nowMs };
+}
+
+export function navigate(link: string): void {
+  history.pushState(null, '', link);
+  dispatchEvent(new PopStateEvent('popstate'));
+}
+
+/** Links within the page change the view without a reload, so that a connected sensor stays connected. */
+export function onRouteChange(show: () => void): void {
+  addEventListener('popstate', show);
+  document.addEventListener('click', (event) => {
+    const link = event.target instanceof Element ? event.target.closest('a') : null;
+    if (
+      !link ||
+      link.download ||
+      link.origin !== location.origin ||
+      event.metaKey ||
+      event.ctrlKey ||
+      event.shiftKey
+    )
+      return;
+    event.preventDefault();
+    navigate(link.href);
+  });
+}
