@@ -40,6 +40,7 @@ const SUITES = {
     ...(jars ? [project('kafka', 'e2e', onStack)] : []),
   ],
   browser: [project('browser', 'browser')],
+  install: [project('install', 'install', { testTimeout: 600_000 })],
   faults: [project('faults', 'faults', { testTimeout: 900_000 })],
   interop: [project('interop', 'interop', { testTimeout: 300_000 })],
 };

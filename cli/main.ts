@@ -2,6 +2,8 @@
 import { Command } from 'commander';
 import { codeOf, explain } from '../lib/runtime/errors.ts';
 import manifest from '../package.json';
+import { addCompute } from './commands/compute.ts';
+import { addImport } from './commands/import.ts';
 import { addRedrive } from './commands/redrive.ts';
 import { addSimulate } from './commands/simulate.ts';
 import { addStart } from './commands/start.ts';
@@ -21,7 +23,18 @@ const program = new Command('heartwire')
   .description(manifest.description)
   .version(manifest.version)
   .configureOutput({ outputError: (text, write) => write(`${text.trim().replace(/\n/g, ' ')}\n`) });
-for (const add of [addStart, addSimulate, addWatch, addToken, addTopics, addTail, addRedrive]) add(program);
+for (const add of [
+  addStart,
+  addSimulate,
+  addCompute,
+  addImport,
+  addWatch,
+  addToken,
+  addTopics,
+  addTail,
+  addRedrive,
+])
+  add(program);
 
 process.on('uncaughtException', fail);
 await program.parseAsync().catch(fail);

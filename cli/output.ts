@@ -1,5 +1,8 @@
 import { once } from 'node:events';
+import { rmSync } from 'node:fs';
+import { open, realpath, rename, stat, writeFile } from 'node:fs/promises';
 import type { Writable } from 'node:stream';
+import { codeOf, HeartwireError } from '../lib/runtime/errors.ts';
 
 /** Waits while the reader is behind, so that output never piles up in memory. */
 export async function write(stream: Writable, text: string): Promise<void> {
@@ -20,4 +23,39 @@ export function table(rows: readonly (readonly (string | number)[])[]): string {
 
 export function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** To standard output for `-`. A file is replaced only once all of it is written. */
+export async function writeOutput(
+  path: string,
+  texts: Iterable<string> | AsyncIterable<string>,
+): Promise<void> {
+  if (path === '-') {
+    for await (const text of texts) await write(process.stdout, text);
+    return;
+  }
+  const existing = await stat(path).catch(() => undefined);
+  // A device or a pipe is written to, never replaced; and of a link, its target is.
+  const target = existing?.isFile() ? await realpath(path) : path;
+  const draft = existing && !existing.isFile() ? path : `${target}.${process.pid}.part`;
+  const discard = (): void => void (draft !== target && rmSync(draft, { force: true }));
+  const interrupted = (): never => process.exit(130);
+  process.once('exit', discard).once('SIGINT', interrupted);
+  const file = await open(draft, 'w', existing?.mode).catch((error: unknown) => {
+    throw new HeartwireError(`${path} cannot be written (${codeOf(error)})`);
+  });
+  await writeFile(file, texts).finally(() => file.close());
+  if (draft !== target) await rename(draft, target);
+}
+
+/** A bar on a terminal, and nothing where standard error goes to a file. Returns its updater; null clears it. */
+export function progressBar(total: number | undefined, noun: string): (done: number | null) => void {
+  return (done) => {
+    if (!process.stderr.isTTY) return;
+    const filled = Math.round((24 * (done ?? 0)) / (total ?? 1));
+    const bar = total
+      ? `${'█'.repeat(filled).padEnd(24, '░')} ${done?.toLocaleString('en-US')} of ${counted(total, noun)}`
+      : counted(done ?? 0, noun);
+    process.stderr.write(`\r\x1b[2K${done === null ? '' : bar}`);
+  };
 }

@@ -29,5 +29,7 @@ function ensure(stampPath, inputs, message, command) {
 const sources = ['cli', 'deploy', 'functions', 'lib', 'localstack', 'schemas', 'tools', 'web'];
 // No dependency needs its install script: their binaries come inside the packages.
 const install = 'npm ci --include=dev --ignore-scripts --no-audit --no-fund';
-ensure('node_modules/.installed', ['package-lock.json'], 'Installing packages', install);
+// `prepare` follows npm's own install, also when this is installed from git, and must not pull that away.
+const installedByNpm = process.env.npm_lifecycle_event === 'prepare' && existsSync('node_modules/tsx');
+if (!installedByNpm) ensure('node_modules/.installed', ['package-lock.json'], 'Installing packages', install);
 ensure('dist/.built', ['package-lock.json', ...sources], 'Building', 'node --import tsx tools/build.ts');

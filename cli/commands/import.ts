@@ -1,0 +1,91 @@
+import type { Command } from 'commander';
+import { noteBeat } from '../../lib/domain/resends.ts';
+import { MAX_AHEAD_MS, MIN_EPOCH_MS } from '../../lib/domain/time.ts';
+import { HeartwireError } from '../../lib/runtime/errors.ts';
+import { rateRule } from '../../lib/settings/pipeline.ts';
+import { type FileOptions, readCounts, startShiftMs, withFileOptions } from '../file-options.ts';
+import type { Recording } from '../files/recording.ts';
+import { Tally } from '../files/tally.ts';
+import { example, userId } from '../options.ts';
+import { counted, progressBar } from '../output.ts';
+import { connect, type ServerOptions, serverOf, withServerOptions } from '../server.ts';
+import { replay, upload } from '../upload.ts';
+
+interface Options extends FileOptions, ServerOptions {
+  user: number;
+  live?: boolean;
+}
+
+const iso = (ms: number): string => new Date(ms).toISOString();
+
+/** What to add to the recording's times. */
+function placeInTime(recording: Recording, options: Options): number {
+  const { hasClock, earliestMs, latestMs, notes } = recording;
+  if (options.live && options.start)
+    throw new HeartwireError('--live starts the recording now, so --start cannot be given');
+  if (options.live) return Date.now() - earliestMs;
+  const shiftMs = startShiftMs(recording, options) ?? (hasClock ? 0 : Date.now() - latestMs);
+  if (!hasClock && !options.start)
+    notes.add(
+      `The file has no clock, so it ends now. To import it again without doubling it, give --start ${iso(shiftMs)}`,
+    );
+  if (earliestMs + shiftMs < MIN_EPOCH_MS)
+    throw new HeartwireError(
+      `A beat is dated ${iso(earliestMs + shiftMs)}, and the server takes none before March 1973`,
+    );
+  if (latestMs + shiftMs > Date.now() + MAX_AHEAD_MS)
+    throw new HeartwireError(`A beat is dated ${iso(latestMs + shiftMs)}, more than 24 hours ahead`);
+  return shiftMs;
+}
+
+/** Says beforehand what the server will make of it, if its rate settings are those of this environment. */
+function forecast(recording: Recording): void {
+  const tally = new Tally(rateRule());
+  const memory = { newestMs: -1, beats: [], requests: [] };
+  let repeats = 0;
+  for (const beats of recording.blocks(1, 0)) {
+    for (const beat of beats) {
+      if (noteBeat(memory, beat, null)) repeats += 1;
+      else tally.add(beat);
+    }
+  }
+  if (repeats > 0)
+    recording.notes.add(
+      `The server will keep only one of equal beats: ${counted(repeats, 'repeat')} in this file.`,
+    );
+  const warning = tally.whyNoValue("the server's HEART_RATE_GAP_MS");
+  if (warning) recording.notes.add(warning);
+}
+
+async function importFile(file: string, options: Options): Promise<void> {
+  const { readRecording } = await import('../files/recording.ts');
+  const recording = await readRecording(file, options);
+  const client = await connect(options, 20);
+  forecast(recording);
+  const shiftMs = placeInTime(recording, options);
+  const link = `${serverOf(options).url}/?user=${options.user}`;
+  for (const note of recording.notes) console.error(note);
+  const progress = progressBar(recording.count, 'beat');
+  const blocks = recording.blocks(options.user, shiftMs);
+  if (options.live) console.error(`Replaying at ${link}`);
+  const sending = options.live ? replay(client, blocks, progress) : upload(client, blocks, progress);
+  const { known = 0, stored = true } = (await sending.finally(() => progress(null))) ?? {};
+  recording.close();
+  const remark = `${known > 0 ? `, of which ${known.toLocaleString('en-US')} were there already` : ''}${stored ? '' : '; history may still be catching up'}`;
+  const range = `&from=${recording.earliestMs + shiftMs}&to=${recording.latestMs + shiftMs + 1}`;
+  console.log(
+    `Imported ${readCounts(recording)} as ${recording.layout} for user ${options.user}${remark}: ${link}${range}`,
+  );
+}
+
+export function addImport(program: Command): void {
+  const command = program
+    .command('import')
+    .description('send a file of beats to a running system')
+    .argument('<file>', 'the file, or - for standard input')
+    .requiredOption('--user <id>', 'whose beats they are', userId)
+    .option('--live', 'replay it from now on, at its own pace');
+  withServerOptions(withFileOptions(command))
+    .addHelpText('after', example('heartwire import run.fit --user 7'))
+    .action(importFile);
+}

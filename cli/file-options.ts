@@ -1,0 +1,54 @@
+import { type Command, Option } from 'commander';
+import { HeartwireError, messageOf } from '../lib/runtime/errors.ts';
+import { dateReader } from './files/dates.ts';
+import type { ReadOptions } from './files/reading.ts';
+import type { Recording } from './files/recording.ts';
+import { counted } from './output.ts';
+
+export interface FileOptions extends ReadOptions {
+  start?: string;
+}
+
+/** Adds the flags of every command that reads a recording. */
+export function withFileOptions(command: Command): Command {
+  return command
+    .option('--start <time>', 'when a recording without a clock began: ISO 8601 or epoch')
+    .option(
+      '--timezone <zone>',
+      "for times without one, like Europe/Paris or +01:00 (default: this machine's)",
+    )
+    .addOption(new Option('--date-order <order>', 'for dates like 01/02/2024').choices(['dmy', 'mdy']))
+    .addOption(new Option('--unit <unit>', 'of RR intervals').choices(['ms', 's']))
+    .addOption(new Option('--time-unit <unit>', 'of times that are plain numbers').choices(['ms', 's']))
+    .option('--only-user <id>', 'the user to take from a file that holds several')
+    .option('--skip-bad-rows', 'count bad rows and go on, instead of stopping');
+}
+
+/** A time on the command line: epoch seconds or milliseconds, or a date, which alone means its midnight. */
+export function timeFlag(flag: string, text: string, options: ReadOptions, notes: Set<string>): number {
+  if (/^(0|\d{12,14})$/.test(text)) return Number(text);
+  if (/^\d{9,11}$/.test(text)) return Number(text) * 1000;
+  try {
+    const ms = dateReader({ options, notes })(text.includes(':') ? text : `${text} 00:00`);
+    if (ms < 0) throw new HeartwireError('it is before 1970');
+    return ms;
+  } catch (error) {
+    throw new HeartwireError(`${flag}: ${messageOf(error)}`);
+  }
+}
+
+/** What --start adds to the recording's times, if it was given. */
+export function startShiftMs(recording: Recording, options: FileOptions): number | undefined {
+  if (options.start === undefined) return undefined;
+  if (recording.hasClock)
+    throw new HeartwireError('--start is for recordings without a clock, and this one has its own times');
+  return timeFlag('--start', options.start, options, recording.notes);
+}
+
+export function readCounts({ count, invalid, skippedRows }: Recording): string {
+  const remarks = [
+    invalid > 0 && `${invalid.toLocaleString('en-US')} invalid`,
+    skippedRows > 0 && `${counted(skippedRows, 'bad row')} skipped`,
+  ];
+  return counted(count, 'beat') + (remarks.some(Boolean) ? ` (${remarks.filter(Boolean).join(', ')})` : '');
+}

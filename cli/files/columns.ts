@@ -1,0 +1,66 @@
+import type { TimeUnit } from './times.ts';
+
+export type Role = 'time' | 'date' | 'hri' | 'rate' | 'interval' | 'qrs' | 'blocker' | 'user' | 'seq';
+
+export interface Column {
+  name: string;
+  index: number;
+  role: Role | undefined;
+  unit: TimeUnit | undefined;
+  /** The name says that times without a zone are in UTC. */
+  utc: boolean;
+}
+
+const ROLES: [Role, RegExp][] = [
+  [
+    'time',
+    /^((phone|local|unix|epoch|elapsed|sample|beat|start)?(date(and)?)?time(stamp)?s?|ts|t|epoch|unix|elapsed|)$/,
+  ],
+  ['date', /^(date|day)$/],
+  ['hri', /^hri$/],
+  ['rate', /^(hr|heartrates?|pulse(rate)?|bpm)$/],
+  ['interval', /^((rri?|ibi|ppi?|nni?|interbeat)(intervals?)?|intervals?)$/],
+  ['qrs', /^(qrs(type)?|beattype|annotation)$/],
+  ['blocker', /^blocker$/],
+  ['user', /^(user|subject|participant|patient)(id)?$/],
+  ['seq', /^seq$/],
+];
+
+const UNITS: [TimeUnit, RegExp][] = [
+  ['ms', /^(ms|msecs?|millis|milliseconds?)$/],
+  ['s', /^(s|secs?|seconds?)$/],
+  ['us', /^(us|μs|microseconds?)$/],
+  ['ns', /^(ns|nanoseconds?)$/],
+  ['min', /^(min|minutes?)$/],
+];
+const FILLERS = /^(in|utc|gmt|iso|8601|value)$/;
+
+/** Knows a column by its name, in any case and with a unit written in any of the usual ways. */
+export function columnNamed(name: string, index: number): Column {
+  const words: string[] =
+    name
+      .normalize('NFKC')
+      .replace(/\(?(beats|count|1)\s*(\/|per)\s*min(ute)?\)?/i, ' bpm ')
+      .replace(/([a-z])(Ms|Sec|Seconds|Millis|Bpm|Utc)$/, '$1 $2')
+      .toLowerCase()
+      .replace(/^(rri?|ibi|time|timestamp)(ms|sec|seconds)$/, '$1 $2')
+      .match(/[\p{L}\d]+/gu) ?? [];
+  const unit = UNITS.find(([, pattern]) => words.some((word) => pattern.test(word)))?.[0];
+  const rest = words.filter(
+    (word) => !FILLERS.test(word) && !UNITS.some(([, pattern]) => pattern.test(word)),
+  );
+  const core = (rest.length > 1 ? rest.filter((word) => word !== 'bpm') : rest).join('');
+  // A unit alone, as in "seconds", names a time.
+  const role = core === '' && !unit ? undefined : ROLES.find(([, pattern]) => pattern.test(core))?.[0];
+  return { name, index, role, unit, utc: words.includes('utc') || words.includes('gmt') };
+}
+
+export function withRole(columns: readonly Column[], ...roles: Role[]): Column[] {
+  return columns.filter(({ role }) => role && roles.includes(role));
+}
+
+/** Intervals are their own clock. Rates need one beside them. */
+export function describesBeats(columns: readonly Column[]): boolean {
+  const has = (...roles: Role[]): boolean => withRole(columns, ...roles).length > 0;
+  return has('interval') || (has('hri', 'rate') && has('time', 'date'));
+}

@@ -1,0 +1,71 @@
+import { parseIsoTime } from '../../lib/domain/time.ts';
+import { BadFile, BadRow, quoted, type Reading, type ReadOptions } from './reading.ts';
+import { zoneNamed } from './zones.ts';
+
+const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
+const DATE_AND_TIME =
+  /^(.+?)(?:,?\s+|T|_)(\d{1,2}):(\d\d(?::\d\d(?:[.,]\d+)?)?)\s*([ap]m)?\s*(?:UTC|GMT)?(Z|[+-]\d\d(?::?\d\d)?)?$/i;
+const DAY_AND_MONTH = /^(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d\d)$/;
+
+type Order = ReadOptions['dateOrder'];
+
+/** The order of day and month, if this date can be read only one way. Dots are used only with the day first. */
+function orderShownBy(text: string): Order {
+  const [, first, mark, second, year] = DAY_AND_MONTH.exec(DATE_AND_TIME.exec(text)?.[1] ?? '') ?? [];
+  if (year?.length === 2 && mark === '-') return undefined;
+  return Number(first) > 12 || mark === '.' ? 'dmy' : Number(second) > 12 ? 'mdy' : undefined;
+}
+
+function yearMonthDay(date: string, order: Order): (string | number | undefined)[] {
+  const yearFirst = /^(\d{4})([./-])(\d{1,2})\2(\d{1,2})$/.exec(date);
+  if (yearFirst) return [yearFirst[1], yearFirst[3], yearFirst[4]];
+  const month = date
+    .toLowerCase()
+    .match(/[a-z]+/g)
+    ?.map((word) => MONTHS.indexOf(word.slice(0, 3)) + 1)
+    .find(Boolean);
+  if (month) return [/\b\d{4}\b/.exec(date)?.[0], month, /\b\d\d?(?!\d)/.exec(date)?.[0]];
+  const [, first, , second, year] = DAY_AND_MONTH.exec(date) ?? [];
+  if (!order && year && (Number(first) !== Number(second) || year.length === 2)) {
+    throw new BadFile(
+      `the date ${quoted(date)} can be read in two ways. Give --date-order dmy or --date-order mdy`,
+    );
+  }
+  const fullYear = year?.padStart(4, '20');
+  return order === 'mdy' ? [fullYear, first, second] : [fullYear, second, first];
+}
+
+function toIso(text: string, order: Order): string {
+  const [, date, hour, rest, half, offset] = DATE_AND_TIME.exec(text) ?? [];
+  if (date === undefined || (half && Number(hour) > 12)) return '';
+  const hour24 = half ? (Number(hour) % 12) + (half.toLowerCase() === 'pm' ? 12 : 0) : hour;
+  const two = (part: string | number | undefined): string => String(part).padStart(2, '0');
+  const zone = offset ?? (/(UTC|GMT)$/i.test(text) ? 'Z' : '');
+  return `${yearMonthDay(date, order).map(two).join('-')}T${two(hour24)}:${rest}${zone}`;
+}
+
+export function looksLikeDate(text: string): boolean {
+  return DATE_AND_TIME.test(text);
+}
+
+/** Reads dates with times as people write them. `sample` may settle the order of day and month. */
+export function dateReader(
+  { options, notes }: Pick<Reading, 'options' | 'notes'>,
+  sample: readonly string[] = [],
+): (text: string) => number {
+  const zone = zoneNamed(options.timezone);
+  const order = options.dateOrder ?? sample.map(orderShownBy).find(Boolean);
+  const zoneNote = `Times without a zone were read as ${zone.name}${options.timezone ? '' : '; --timezone changes that'}.`;
+  let lastMs: number | undefined;
+  return (text) => {
+    const time =
+      (text.includes(':') && parseIsoTime(text)) || parseIsoTime(toIso(text.normalize('NFKC'), order));
+    if (!time)
+      throw new BadRow(
+        text === '' ? 'the time is missing' : `${quoted(text)} is not a valid date with a time of day`,
+      );
+    if (time.offsetMs === null) notes.add(zoneNote);
+    lastMs = time.offsetMs === null ? zone.toEpochMs(time.wallMs, lastMs) : time.wallMs - time.offsetMs;
+    return lastMs;
+  };
+}

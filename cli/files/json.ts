@@ -1,0 +1,64 @@
+import { groupBy } from '../../lib/domain/group.ts';
+import { isObject } from '../../lib/http/body.ts';
+import { columnNamed, describesBeats } from './columns.ts';
+import { jsonItems } from './json-items.ts';
+import { BadFile, BadRow, quoted, type Reading, unknownLayout } from './reading.ts';
+import { rowReader } from './rows.ts';
+import { type Source, sampled } from './source.ts';
+
+const MAX_REMEMBERED_KEYS = 1000;
+
+function textOf(value: unknown): string {
+  return typeof value === 'object' ? (value === null ? '' : JSON.stringify(value)) : String(value).trim();
+}
+
+function columnId(key: string): string {
+  const { role } = columnNamed(key, 0);
+  return role === 'qrs' || role === 'user' ? role : key.trim().toLowerCase();
+}
+
+/** Objects are read as the rows of a table, with their keys for its header. */
+export async function readJson(source: Source, start: string, reading: Reading): Promise<void> {
+  const { sample, all } = await sampled(jsonItems(source, start));
+  if (sample.length === 0) throw new BadFile('it holds no beats');
+  const objects = sample.map(({ value }) => value).filter(isObject);
+  const keys = [...new Set(objects.flatMap(Object.keys))];
+  // The type and the user get a column in any case, because they may be left out until far down the file.
+  const named = groupBy([...keys, 'qrs', 'userId'], columnId);
+  const columns = [...named.values()].map(([name = ''], index) => columnNamed(name, index));
+  if (!describesBeats(columns)) {
+    throw unknownLayout(
+      keys.length > 0
+        ? `its objects are not beats (they have ${quoted(keys.join(', '))})`
+        : 'it is JSON, but not objects',
+    );
+  }
+  const ids = [...named.keys()];
+  const indexes = new Map<string, number>();
+  const indexOf = (key: string): number => {
+    if (indexes.size > MAX_REMEMBERED_KEYS) indexes.clear();
+    if (!indexes.has(key)) indexes.set(key, ids.indexOf(columnId(key)));
+    return indexes.get(key) ?? -1;
+  };
+  const cellsOf = (object: Record<string, unknown>): string[] => {
+    const cells = columns.map(() => '');
+    for (const key in object) {
+      const index = indexOf(key);
+      if (index >= 0) cells[index] = textOf(object[key]);
+    }
+    return cells;
+  };
+  Object.assign(reading, { layout: 'JSON', newestFirstFrom: 3 });
+  const readRow = rowReader(reading, columns, objects.map(cellsOf));
+  for await (const items of all) {
+    for (const { place, value } of items) {
+      try {
+        if (!isObject(value))
+          throw new BadRow(value === undefined ? 'it is not valid JSON' : 'it is not an object');
+        readRow(cellsOf(value));
+      } catch (error) {
+        reading.fault(place, error);
+      }
+    }
+  }
+}

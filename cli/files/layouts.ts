@@ -1,0 +1,126 @@
+import { toQrs } from '../../lib/domain/beat.ts';
+import { cellsOrNone, DELIMITERS, type Delimiter, isBlank, isComment } from './cells.ts';
+import { type Column, columnNamed, describesBeats, withRole } from './columns.ts';
+import { toNumber } from './numbers.ts';
+import { quoted, type Reading, unknownLayout } from './reading.ts';
+import { type Cells, rowReader } from './rows.ts';
+import type { Line } from './source.ts';
+import { timeRank } from './times.ts';
+
+/** How to read a file of rows. */
+export interface Layout {
+  name: string;
+  delimiter: Delimiter;
+  /** The number of the last line before the rows. */
+  after: number;
+  /** Rows equal to it are passed over, since files get joined end to end. */
+  header?: string;
+  reader(reading: Reading, sample: readonly Cells[]): (cells: Cells) => void;
+}
+
+const MAX_TITLE_LINES = 30;
+
+function generic(name: string, delimiter: Delimiter, after: number, columns: readonly Column[]): Layout {
+  return { name, delimiter, after, reader: (reading, sample) => rowReader(reading, columns, sample) };
+}
+
+function nameOf(columns: readonly Column[]): string {
+  const names = columns.map(({ name }) => name.toLowerCase());
+  if (names.includes('phone timestamp')) return 'Polar Sensor Logger';
+  if (names.includes('since_start')) return 'HRV Logger';
+  return columns.length === 1 ? 'RR intervals' : 'a table';
+}
+
+const isNumber = (text: string): boolean => toNumber(cellsOrNone(text, null)[0] ?? '') !== undefined;
+
+/** How many of time, rate and type are as they should be. */
+function beatLikeness(text: string, delimiter: Delimiter): number {
+  const [time = '', hri = '', qrs = '', ...more] = cellsOrNone(text, delimiter);
+  const fits = [timeRank(time) > 0, toNumber(hri) !== undefined, !/\d/.test(qrs) && toQrs(qrs) !== undefined];
+  return more.some(Boolean) ? 0 : fits.filter(Boolean).length;
+}
+
+/** Some loggers put the units in a row of their own, under the names. */
+function unitsUnder(lines: readonly Line[], header: number, delimiter: Delimiter): string[] | undefined {
+  const cells = cellsOrNone(lines.find(({ number }) => number === header + 1)?.text ?? '', delimiter);
+  const isUnit = (cell: string): boolean => /^[[(]?(ms|s|sec|min|bpm|1\/min)[\])]?$/i.test(cell);
+  return cells.some(isUnit) && cells.every((cell) => isUnit(cell) || !/\d/.test(cell)) ? cells : undefined;
+}
+
+export function tableLayout(lines: readonly Line[]): Layout | undefined {
+  let best: { layout: Layout; score: number; number: number } | undefined;
+  for (const { number, text } of lines.filter((line) => !isBlank(line.text)).slice(0, MAX_TITLE_LINES)) {
+    // A header comes before the first row, or that row would be lost as a title.
+    const isRow = best
+      ? !isComment(text) && /(^|[\s,;|"])\d/.test(text)
+      : isNumber(text) || DELIMITERS.some((each) => beatLikeness(text, each) === 3);
+    if (isRow) break;
+    for (const delimiter of DELIMITERS) {
+      const units = unitsUnder(lines, number, delimiter);
+      const columns = cellsOrNone(text.replace(/^\s*(#|\/\/|%)/, ''), delimiter).map((name, i) => {
+        const column = columnNamed(name, i);
+        return { ...column, unit: column.unit ?? columnNamed(units?.[i] ?? '', i).unit };
+      });
+      const score = columns.filter(({ role }) => role).length;
+      // Prose and comments can hold the word "RR" too, so they must be wholly a header.
+      const doubtful = delimiter === ' ' || isComment(text);
+      const clear = !doubtful || (score === columns.length && withRole(columns, 'time').length > 0);
+      if (!describesBeats(columns) || !clear || score <= (best?.score ?? 0) - Number(best?.number !== number))
+        continue;
+      best = {
+        score,
+        number,
+        layout: {
+          ...generic(nameOf(columns), delimiter, units ? number + 1 : number, columns),
+          header: text.trim(),
+        },
+      };
+    }
+  }
+  return best?.layout;
+}
+
+/** Without a header, most rows must fit, and what comes before the first must not be a broken one. */
+function headerless(
+  lines: readonly Line[],
+  fits: (text: string) => boolean,
+  nearly: (text: string) => boolean,
+): { after: number; titles: Line[]; rows: Line[] } | undefined {
+  const filled = lines.filter(({ text }) => !isBlank(text) && !isComment(text));
+  const start = filled.findIndex(({ text }) => fits(text) || nearly(text));
+  const rows = filled.slice(start);
+  if (start < 0 || start > MAX_TITLE_LINES || rows.filter(({ text }) => fits(text)).length * 2 < rows.length)
+    return undefined;
+  return { after: filled[start - 1]?.number ?? 0, titles: filled.slice(0, start), rows };
+}
+
+export function beatLinesLayout(lines: readonly Line[]): Layout | undefined {
+  for (const delimiter of DELIMITERS) {
+    const found = headerless(
+      lines,
+      (text) => beatLikeness(text, delimiter) === 3,
+      (text) => beatLikeness(text, delimiter) === 2,
+    );
+    if (!found) continue;
+    const columns = ['timestamp ms', 'hri', 'qrs'].map(columnNamed);
+    return generic('lines of timestamp, hri and qrs', delimiter, found.after, columns);
+  }
+  return undefined;
+}
+
+export function intervalListLayout(lines: readonly Line[]): Layout | undefined {
+  const found = headerless(lines, isNumber, (text) => /^\s*[\d.,]+\S*\s*$/.test(text));
+  if (!found) return undefined;
+  const { after, titles, rows } = found;
+  const title = titles.at(-1);
+  const aboutHearts = titles.some(({ text }) => /\b(rri?|r-r|ibi|hrv|intervals?|beats?)\b/i.test(text));
+  if (title && !aboutHearts && rows[0]?.number === title.number + 1) {
+    throw unknownLayout(
+      `nothing says that the numbers under ${quoted(title.text)} are RR intervals; if they are, put # before that line`,
+    );
+  }
+  // "1,72", "2,75", "3,71" is two columns, not decimal commas.
+  const wholes = rows.map(({ text }) => Number(/^\s*(\d+),\d/.exec(text)?.[1]));
+  if (rows.length > 2 && wholes.every((whole, i) => whole > (wholes[i - 1] ?? -1))) return undefined;
+  return generic('RR intervals', null, after, [columnNamed('rr', 0)]);
+}

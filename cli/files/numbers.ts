@@ -1,0 +1,60 @@
+import { BadFile, BadRow, quoted } from './reading.ts';
+
+const PLAIN = /^-?\d+(\.\d+)?$/;
+const WITH_UNIT = /^(.*\d)\s*(ms|s|sec)$/i;
+const GROUPED = /^([+-]?[1-9]\d{0,2})(([ ,.'’_])\d{3}(?:\3\d{3})*)([.,]\d+)?$/;
+
+/** With a decimal point or comma, an exponent, or digits in groups. "1,234" is a decimal here; see `intervalMs`. */
+export function toNumber(cell: string): number | undefined {
+  if (PLAIN.test(cell)) return Number(cell);
+  const text = cell.normalize('NFKC').replace('−', '-');
+  if (/^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,2})?$/i.test(text)) return Number(text.replace(',', '.'));
+  const [, first, groups = '', mark, fraction = ''] = GROUPED.exec(text) ?? [];
+  if (first === undefined || fraction[0] === mark) return undefined;
+  return Number(first + groups.replace(/\D/g, '') + fraction.replace(',', '.'));
+}
+
+export function requireNumber(cell: string, what: string): number {
+  const number = toNumber(cell);
+  if (number !== undefined) return number;
+  throw new BadRow(cell === '' ? `the ${what} is missing` : `the ${what} ${quoted(cell)} is not a number`);
+}
+
+export function median(values: readonly number[]): number | undefined {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+/** No heart's usual interval could be taken for both seconds and milliseconds, but a list of rates fits neither. */
+export function intervalUnit(cells: readonly string[]): 'ms' | 's' {
+  const written = WITH_UNIT.exec(cells[0] ?? '')?.[2];
+  if (written) return written.toLowerCase() === 'ms' ? 'ms' : 's';
+  const values = cells.map((cell) => toNumber(cell) ?? 0).filter((value) => value > 0);
+  const isMs = (value: number): boolean => value >= 250 && value <= 3000;
+  const isGroupedMs = (cell: string): boolean => /^[12][.,]\d{3}$/.test(cell);
+  const usual = median(values) ?? 1000;
+  if (isMs(usual) || (values.some(isMs) && cells.some(isGroupedMs))) return 'ms';
+  if (usual >= 0.2 && usual <= 3) return 's';
+  throw new BadFile(
+    `values around ${usual} are not clearly RR intervals. If they are, give --unit ms or --unit s; heart rates need a time column and a header`,
+  );
+}
+
+export function intervalMs(cell: string, unit: 'ms' | 's'): number {
+  const [, bare, written] = (!PLAIN.test(cell) && WITH_UNIT.exec(cell)) || [];
+  if (bare) return intervalMs(bare, written?.toLowerCase() === 'ms' ? 'ms' : 's');
+  const value = requireNumber(cell, 'interval');
+  if (value < 0) throw new BadRow(`the interval ${quoted(cell)} is negative`);
+  if (unit === 's' && value >= 100)
+    throw new BadRow(`the interval ${quoted(cell)} looks like milliseconds among seconds`);
+  // Seconds or a thousands separator: either way, 1.114 among milliseconds is 1114 of them.
+  if (unit === 's' || /^\d[.,]\d{3}$/.test(cell)) return Math.round(value * 1e9) / 1e6;
+  if (value > 0 && value < 10)
+    throw new BadRow(`the interval ${quoted(cell)} looks like seconds among milliseconds`);
+  return value;
+}
+
+export function heartRate(cell: string): number {
+  const value = requireNumber(cell.length > 3 ? cell.replace(/\s*bpm$/i, '') : cell, 'heart rate');
+  if (Math.abs(value) > 2 ** 31 - 1) throw new BadRow(`the heart rate ${quoted(cell)} is too large`);
+  return Math.round(value);
+}

@@ -1,0 +1,109 @@
+import { isUtf8 } from 'node:buffer';
+import { createReadStream } from 'node:fs';
+import { pipeline, Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { BadFile } from './reading.ts';
+
+const HEAD_BYTES = 65_536;
+export const MAX_LINE_LENGTH = 65_536;
+export const MAX_WHOLE_BYTES = 16 * 1024 * 1024;
+
+/** A stream whose beginning can be looked at first. */
+export interface Source {
+  head: Buffer;
+  /** From the very beginning, the head included. */
+  chunks: AsyncIterable<Buffer>;
+}
+
+async function peek(stream: AsyncIterable<Buffer>): Promise<Source> {
+  const iterator = stream[Symbol.asyncIterator]();
+  let head = Buffer.alloc(0);
+  while (head.length < HEAD_BYTES) {
+    const next = await iterator.next();
+    if (next.done) break;
+    head = Buffer.concat([head, next.value]);
+  }
+  async function* chunks(): AsyncGenerator<Buffer> {
+    yield head;
+    yield* { [Symbol.asyncIterator]: () => iterator };
+  }
+  return { head, chunks: chunks() };
+}
+
+/** `-` is standard input. Gzip is unpacked on the way. */
+export async function openSource(path: string): Promise<Source> {
+  const source = await peek(path === '-' ? process.stdin : createReadStream(path));
+  if (source.head[0] !== 0x1f || source.head[1] !== 0x8b) return source;
+  return peek(pipeline(Readable.from(source.chunks), createGunzip(), () => undefined));
+}
+
+export async function readWhole({ chunks }: Source, what: string): Promise<Buffer> {
+  const parts: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of chunks) {
+    size += chunk.length;
+    if (size > MAX_WHOLE_BYTES) throw new BadFile(`${what} is read whole, and may have at most 16 MiB`);
+    parts.push(chunk);
+  }
+  return Buffer.concat(parts);
+}
+
+/** Numbers are the same in every Windows code page, so one of them can stand for all. */
+export function encodingOf(head: Buffer): string {
+  const zeros = (parity: number): number =>
+    head.subarray(0, 200).filter((byte, i) => byte === 0 && i % 2 === parity).length;
+  const many = Math.min(200, head.length) / 4;
+  if ((head[0] === 0xff && head[1] === 0xfe) || zeros(1) > many) return 'utf-16le';
+  if ((head[0] === 0xfe && head[1] === 0xff) || zeros(0) > many) return 'utf-16be';
+  // The head may end in the middle of a character.
+  return [0, 1, 2, 3].some((cut) => isUtf8(head.subarray(0, head.length - cut))) ? 'utf-8' : 'windows-1252';
+}
+
+export async function* textOf({ head, chunks }: Source): AsyncGenerator<string> {
+  const decoder = new TextDecoder(encodingOf(head));
+  for await (const chunk of chunks) yield decoder.decode(chunk, { stream: true });
+  yield decoder.decode();
+}
+
+export interface Line {
+  number: number;
+  text: string;
+}
+
+/** In batches, because one promise for each line would cost more than reading it. Any of CRLF, LF and CR ends one. */
+export async function* linesOf(source: Source): AsyncGenerator<Line[]> {
+  let [rest, number] = ['', 0];
+  const checked = (text: string, at: number): Line => {
+    if (text.length > MAX_LINE_LENGTH)
+      throw new BadFile(`line ${at} is longer than the limit of ${MAX_LINE_LENGTH} characters`);
+    return { number: at, text };
+  };
+  for await (const chunk of textOf(source)) {
+    // A CR at the very end may be half of a CRLF.
+    const texts = (rest + chunk).split(/\r?\n|\r(?!$)/);
+    rest = texts.pop() ?? '';
+    yield texts.map((text) => checked(text, ++number));
+    checked(rest, number + 1);
+  }
+  // Old Windows programs end a file with Ctrl-Z.
+  yield [{ number: number + 1, text: rest.replaceAll('\x1a', '') }];
+}
+
+const SAMPLE_SIZE = 300;
+
+/** The first few hundred items, to work out a layout from, and then all of them from the start. */
+export async function sampled<T>(
+  batches: AsyncGenerator<T[]>,
+): Promise<{ sample: T[]; all: AsyncIterable<T[]> }> {
+  let first: T[] = [];
+  while (first.length < SAMPLE_SIZE) {
+    const next = await batches.next();
+    if (next.done) break;
+    first = first.concat(next.value);
+  }
+  async function* all(): AsyncGenerator<T[]> {
+    yield first;
+    yield* batches;
+  }
+  return { sample: first.slice(0, SAMPLE_SIZE), all: all() };
+}

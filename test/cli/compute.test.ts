@@ -1,0 +1,97 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { readRecording } from '../../cli/files/recording.ts';
+import { hasRecordings, RECORDINGS, sharedPath, T0 } from '../support/beats.ts';
+import { testFolder } from '../support/fixtures.ts';
+import { cli } from '../support/processes.ts';
+
+describe.skipIf(!hasRecordings)('real files', () => {
+  it.each(RECORDINGS)('gives the reference rates of record %s, byte for byte', async (name) => {
+    const { stdout } = await cli(['compute', sharedPath('recordings', `${name}.txt`)]);
+    expect(stdout).toBe(readFileSync(sharedPath('recordings', `${name}.rates.txt`), 'utf8'));
+  });
+
+  const rr = (...intervalsMs) => intervalsMs.map((ms) => Math.round(60_000 / ms));
+  it.each([
+    ['rr-milliseconds.txt', 400, 0, rr(1114, 1113, 1042), 1114],
+    ['rr-seconds.txt', 110, 0, rr(713.456, 132.736, 746.64), 713],
+    ['polar-sensor-logger-ppi.txt', 400, 21, rr(1117, 1135, 1132), Date.parse('2022-04-25T11:39:41.224Z')],
+    ['polar-flow-export.csv', 400, 0, [98, 99, 158], Date.parse('2020-06-10T15:25:36Z')],
+    ['empatica-e4-ibi.csv', 400, 0, rr(609.403, 843.789, 718.783), 1_560_279_825_000 + 83_504],
+    ['hrv-logger-rr.csv', 400, 0, rr(919, 1207, 991), 1_688_126_297_704],
+    ['garmin-fenix5-hrv.fit', 113, 0, rr(1093, 1165, 599), Date.parse('2017-06-11T14:34:09Z') + 1093],
+    ['garmin-connect-activity.tcx', 100, 0, [154, 154, 148], Date.parse('2020-06-01T14:52:40Z')],
+  ])('reads %s', async (name, count, invalid, hris, firstMs) => {
+    const recording = await readRecording(sharedPath('devices', name), { timezone: 'UTC' });
+    const beats = [...recording.blocks(1, 0)].flat();
+    expect(recording).toMatchObject({ count, invalid });
+    expect([[0, 1, -1].map((i) => beats.at(i).hri), beats[0].timestamp]).toEqual([hris, firstMs]);
+  });
+});
+
+describe('heartwire compute', () => {
+  it('reads standard input, obeys the flags of the rule, and writes three formats', async () => {
+    const compute = async (...flags) =>
+      (await cli(['compute', '-', '--window', 2, '--hri-max', 90, ...flags], { input: '800\n1000\n600\n' }))
+        .stdout;
+    expect(await compute()).toBe('800 NaN\n1800 67.5\n2400 NaN\n');
+    expect((await compute('--format', 'csv', '--start', '2023-11-14T22:14:00Z')).split('\r\n')[2]).toBe(
+      `${T0 + 1800},2023-11-14T22:14:01.800Z,67.5,false,,2,60,N`,
+    );
+    expect(
+      JSON.parse(await compute('--format', 'json', '--gap', 900)).map(({ resetReason }) => resetReason),
+    ).toEqual([null, 'gap', 'hri-out-of-range']);
+  });
+
+  it('leaves the output file alone when a row is bad, and never overwrites its input', async () => {
+    const folder = testFolder();
+    const [input, output] = ['in.txt', 'out.txt'].map((name) => join(folder, name));
+    writeFileSync(input, '800\n810\noops\n');
+    writeFileSync(output, 'precious');
+    expect(await cli(['compute', input, output])).toEqual({
+      code: 1,
+      stdout: '',
+      stderr: expect.stringMatching(/^error: .*in\.txt: line 3: .*\n$/),
+    });
+    expect((await cli(['compute', input, input, '--skip-bad-rows'])).stderr).toMatch(/is the input/);
+    expect(readFileSync(output, 'utf8')).toBe('precious');
+    expect((await cli(['compute', input, output, '--skip-bad-rows'])).stderr).toMatch(
+      /2 beats \(1 bad row skipped\)/,
+    );
+    expect([readFileSync(output, 'utf8'), readdirSync(folder)]).toEqual([
+      '800 NaN\n1610 NaN\n',
+      ['in.txt', 'out.txt'],
+    ]);
+  });
+
+  it('says so when samples lie too far apart for any rate', async () => {
+    const input = `time,hr\n${[0, 1, 2].map((i) => `${T0 + i * 60_000},70`).join('\n')}`;
+    expect((await cli(['compute', '-'], { input })).stderr).toMatch(
+      /further apart than the gap of 5000 ms\. Raise --gap/,
+    );
+  });
+});
+
+describe('the command line', () => {
+  it('shows an example for each command', async () => {
+    const commands = [...(await cli(['--help'])).stdout.matchAll(/^ {2}([a-z]+) \[options]/gm)].map(
+      (match) => match[1],
+    );
+    expect(commands.length).toBeGreaterThan(8);
+    for (const name of commands)
+      expect((await cli([name, '--help'])).stdout).toMatch(new RegExp(`Example:[^]*heartwire ${name}`));
+  });
+
+  it.each([
+    [['comput'], /unknown command/],
+    [['compute', 'no-such-file'], /no-such-file: there is no such file/],
+    [['compute', '-', '--window', '0'], /from 1 to 64/],
+    [['compute', '-', '--timezone', 'Mars'], /--timezone Mars is unknown/],
+    [['import', '-'], /--user/],
+    [['topics', '--data-dir', 'no-such-folder'], /No stack is running/],
+  ])('answers %j with one line and a failure', async (args, message) => {
+    const { code, stderr } = await cli(args);
+    expect([code, stderr.trimEnd().split('\n')]).toEqual([1, [expect.stringMatching(message)]]);
+  });
+});
