@@ -113,6 +113,8 @@ export function intervalListLayout(lines: readonly Line[]): Layout | undefined {
   if (!found) return undefined;
   const { after, titles, rows } = found;
   const title = titles.at(-1);
+  // Under "time,steps", a comma parts two columns.
+  if (title && /^[^,]+,[^,\s][^,]*$/.test(title.text) && /\d,\d/.test(rows[0]?.text ?? '')) return undefined;
   const aboutHearts = titles.some(({ text }) => /\b(rri?|r-r|ibi|hrv|intervals?|beats?)\b/i.test(text));
   if (title && !aboutHearts && rows[0]?.number === title.number + 1) {
     throw unknownLayout(
