@@ -17,7 +17,9 @@ export function withFileOptions(command: Command): Command {
       '--timezone <zone>',
       "for times without one, like Europe/Paris or +01:00 (default: this machine's)",
     )
-    .addOption(new Option('--date-order <order>', 'for dates like 01/02/2024').choices(['dmy', 'mdy']))
+    .addOption(new Option('--date-order <order>', 'for dates like 01/02/2024').choices(['dmy', 'mdy', 'ymd']))
+    .option('--column <name>', 'the column with the heart rates or, with --unit, the intervals')
+    .option('--time-column <name>', 'the column with the times')
     .addOption(new Option('--unit <unit>', 'of RR intervals').choices(['ms', 's']))
     .addOption(new Option('--time-unit <unit>', 'of times that are plain numbers').choices(['ms', 's']))
     .option('--only-user <id>', 'the user to take from a file that holds several')
@@ -42,7 +44,12 @@ export function startShiftMs(recording: Recording, options: FileOptions): number
   if (options.start === undefined) return undefined;
   if (recording.hasClock)
     throw new HeartwireError('--start is for recordings without a clock, and this one has its own times');
-  return timeFlag('--start', options.start, options, recording.notes);
+  const startMs = timeFlag('--start', options.start, options, recording.notes);
+  // Times that begin far from 0 are times of day or a device's uptime. Only a bare date is added to those.
+  const isMoment = /:|^\d+$/.test(options.start);
+  if (!isMoment || recording.earliestMs < 600_000) return startMs;
+  recording.notes.add("The file's times do not begin near 0, so its first beat was put at --start.");
+  return startMs - recording.earliestMs;
 }
 
 export function readCounts({ count, invalid, skippedRows }: Recording): string {

@@ -1,6 +1,8 @@
+import type { ReadOptions } from './reading.ts';
 import type { TimeUnit } from './times.ts';
 
-export type Role = 'time' | 'date' | 'hri' | 'rate' | 'interval' | 'qrs' | 'blocker' | 'user' | 'seq';
+export type Role =
+  'time' | 'date' | 'hri' | 'rate' | 'interval' | 'qrs' | 'blocker' | 'user' | 'id' | 'seq' | 'half';
 
 export interface Column {
   name: string;
@@ -23,7 +25,9 @@ const ROLES: [Role, RegExp][] = [
   ['qrs', /^(qrs(type)?|beattype|annotation)$/],
   ['blocker', /^blocker$/],
   ['user', /^(user|subject|participant|patient)(id)?$/],
+  ['id', /^id$/],
   ['seq', /^seq$/],
+  ['half', /^ampm$/],
 ];
 
 const UNITS: [TimeUnit, RegExp][] = [
@@ -52,7 +56,33 @@ export function columnNamed(name: string, index: number): Column {
   const core = (rest.length > 1 ? rest.filter((word) => word !== 'bpm') : rest).join('');
   // A unit alone, as in "seconds", names a time.
   const role = core === '' && !unit ? undefined : ROLES.find(([, pattern]) => pattern.test(core))?.[0];
-  return { name, index, role, unit, utc: words.includes('utc') || words.includes('gmt') };
+  // "min" is a unit only of time. Beside a rate it is a minimum.
+  return {
+    name,
+    index,
+    role: unit === 'min' && role !== 'time' ? undefined : role,
+    unit,
+    utc: words.includes('utc') || words.includes('gmt'),
+  };
+}
+
+/** As `columnNamed`, but --column and --time-column have the last word. */
+export function columnNamer({
+  column,
+  timeColumn,
+  unit,
+}: ReadOptions): (name: string, index: number) => Column {
+  const is = (name: string, asked: string): boolean =>
+    name.trim().toLowerCase() === asked.trim().toLowerCase();
+  return (name, index) => {
+    const found = columnNamed(name, index);
+    const holdsBeats = withRole([found], 'hri', 'rate', 'interval').length > 0;
+    if (column && is(name, column))
+      return holdsBeats && !unit ? found : { ...found, role: unit ? 'interval' : 'rate' };
+    if (timeColumn && is(name, timeColumn)) return { ...found, role: 'time' };
+    const displaced = (column && holdsBeats) || (timeColumn && found.role === 'time');
+    return displaced ? { ...found, role: undefined } : found;
+  };
 }
 
 export function withRole(columns: readonly Column[], ...roles: Role[]): Column[] {

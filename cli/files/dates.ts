@@ -7,12 +7,15 @@ const DATE_AND_TIME =
   /^(.+?)(?:,?\s+|T|_)(\d{1,2}):(\d\d(?::\d\d(?:[.,]\d+)?)?)\s*([ap]m)?\s*(?:UTC|GMT)?(Z|[+-]\d\d(?::?\d\d)?)?$/i;
 const DAY_AND_MONTH = /^(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d\d)$/;
 
+const COMPACT = /^((?:19|20)\d\d)([01]\d)([0-3]\d)[T_]?([0-2]\d)([0-5]\d)([0-5]\d)(\.\d+Z?|Z)?$/;
+
 type Order = ReadOptions['dateOrder'];
 
 /** The order of day and month, if this date can be read only one way. Dots are used only with the day first. */
 function orderShownBy(text: string): Order {
   const [, first, mark, second, year] = DAY_AND_MONTH.exec(DATE_AND_TIME.exec(text)?.[1] ?? '') ?? [];
-  if (year?.length === 2 && mark === '-') return undefined;
+  // With two digits, the year could just as well come first.
+  if (year?.length === 2 && mark !== '.') return undefined;
   return Number(first) > 12 || mark === '.' ? 'dmy' : Number(second) > 12 ? 'mdy' : undefined;
 }
 
@@ -28,9 +31,10 @@ function yearMonthDay(date: string, order: Order): (string | number | undefined)
   const [, first, , second, year] = DAY_AND_MONTH.exec(date) ?? [];
   if (!order && year && (Number(first) !== Number(second) || year.length === 2)) {
     throw new BadFile(
-      `the date ${quoted(date)} can be read in two ways. Give --date-order dmy or --date-order mdy`,
+      `the date ${quoted(date)} can be read in several ways. Give --date-order dmy, mdy or ymd`,
     );
   }
+  if (order === 'ymd') return [first?.padStart(4, '20'), second, year];
   const fullYear = year?.padStart(4, '20');
   return order === 'mdy' ? [fullYear, first, second] : [fullYear, second, first];
 }
@@ -45,7 +49,7 @@ function toIso(text: string, order: Order): string {
 }
 
 export function looksLikeDate(text: string): boolean {
-  return DATE_AND_TIME.test(text);
+  return DATE_AND_TIME.test(text) || COMPACT.test(text);
 }
 
 /** Reads dates with times as people write them. `sample` may settle the order of day and month. */
@@ -59,7 +63,8 @@ export function dateReader(
   let lastMs: number | undefined;
   return (text) => {
     const time =
-      (text.includes(':') && parseIsoTime(text)) || parseIsoTime(toIso(text.normalize('NFKC'), order));
+      (text.includes(':') && parseIsoTime(text)) ||
+      parseIsoTime(toIso(text.normalize('NFKC').replace(COMPACT, '$1-$2-$3T$4:$5:$6$7'), order));
     if (!time)
       throw new BadRow(
         text === '' ? 'the time is missing' : `${quoted(text)} is not a valid date with a time of day`,

@@ -11,7 +11,7 @@ export async function readDelimited(source: Source, reading: Reading): Promise<v
   const layout =
     empaticaLayout(sample) ??
     polarFlowLayout(sample) ??
-    tableLayout(sample) ??
+    tableLayout(sample, reading.options) ??
     beatLinesLayout(sample) ??
     intervalListLayout(sample);
   if (!layout) {

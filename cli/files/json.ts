@@ -1,6 +1,6 @@
 import { groupBy } from '../../lib/domain/group.ts';
 import { isObject } from '../../lib/http/body.ts';
-import { columnNamed, describesBeats } from './columns.ts';
+import { columnNamed, columnNamer, describesBeats } from './columns.ts';
 import { jsonItems } from './json-items.ts';
 import { BadFile, BadRow, quoted, type Reading, unknownLayout } from './reading.ts';
 import { rowReader } from './rows.ts';
@@ -25,7 +25,7 @@ export async function readJson(source: Source, start: string, reading: Reading):
   const keys = [...new Set(objects.flatMap(Object.keys))];
   // The type and the user get a column in any case, because they may be left out until far down the file.
   const named = groupBy([...keys, 'qrs', 'userId'], columnId);
-  const columns = [...named.values()].map(([name = ''], index) => columnNamed(name, index));
+  const columns = [...named.values()].map(([name = ''], index) => columnNamer(reading.options)(name, index));
   if (!describesBeats(columns)) {
     throw unknownLayout(
       keys.length > 0

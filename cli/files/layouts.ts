@@ -1,8 +1,8 @@
 import { toQrs } from '../../lib/domain/beat.ts';
 import { cellsOrNone, DELIMITERS, type Delimiter, isBlank, isComment } from './cells.ts';
-import { type Column, columnNamed, describesBeats, withRole } from './columns.ts';
+import { type Column, columnNamed, columnNamer, describesBeats, withRole } from './columns.ts';
 import { toNumber } from './numbers.ts';
-import { quoted, type Reading, unknownLayout } from './reading.ts';
+import { quoted, type Reading, type ReadOptions, unknownLayout } from './reading.ts';
 import { type Cells, rowReader } from './rows.ts';
 import type { Line } from './source.ts';
 import { timeRank } from './times.ts';
@@ -47,7 +47,7 @@ function unitsUnder(lines: readonly Line[], header: number, delimiter: Delimiter
   return cells.some(isUnit) && cells.every((cell) => isUnit(cell) || !/\d/.test(cell)) ? cells : undefined;
 }
 
-export function tableLayout(lines: readonly Line[]): Layout | undefined {
+export function tableLayout(lines: readonly Line[], options: ReadOptions): Layout | undefined {
   let best: { layout: Layout; score: number; number: number } | undefined;
   for (const { number, text } of lines.filter((line) => !isBlank(line.text)).slice(0, MAX_TITLE_LINES)) {
     // A header comes before the first row, or that row would be lost as a title.
@@ -58,7 +58,7 @@ export function tableLayout(lines: readonly Line[]): Layout | undefined {
     for (const delimiter of DELIMITERS) {
       const units = unitsUnder(lines, number, delimiter);
       const columns = cellsOrNone(text.replace(/^\s*(#|\/\/|%)/, ''), delimiter).map((name, i) => {
-        const column = columnNamed(name, i);
+        const column = columnNamer(options)(name, i);
         return { ...column, unit: column.unit ?? columnNamed(units?.[i] ?? '', i).unit };
       });
       const score = columns.filter(({ role }) => role).length;
@@ -121,8 +121,9 @@ export function intervalListLayout(lines: readonly Line[]): Layout | undefined {
       `nothing says that the numbers under ${quoted(title.text)} are RR intervals; if they are, put # before that line`,
     );
   }
-  // "1,72", "2,75", "3,71" is two columns, not decimal commas.
-  const wholes = rows.map(({ text }) => Number(/^\s*(\d+),\d/.exec(text)?.[1]));
-  if (rows.length > 2 && wholes.every((whole, i) => whole > (wholes[i - 1] ?? -1))) return undefined;
+  // "1,72", "2,75" and "1 800", "2 790" are rows with a count, not decimals or thousands.
+  const counts = rows.flatMap(({ text }) => /^\s*(\d+)[, ]\d/.exec(text)?.slice(1).map(Number) ?? []);
+  const rising = counts.every((count, i) => count > (counts[i - 1] ?? -1));
+  if (counts.length > 2 && counts.length >= rows.length - 1 && rising) return undefined;
   return generic('RR intervals', null, after, [columnNamed('rr', 0)]);
 }

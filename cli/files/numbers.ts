@@ -1,8 +1,9 @@
 import { BadFile, BadRow, quoted } from './reading.ts';
 
+const MAX_INTERVAL_MS = 100_000;
 const PLAIN = /^-?\d+(\.\d+)?$/;
 const WITH_UNIT = /^(.*\d)\s*(ms|s|sec)$/i;
-const GROUPED = /^([+-]?[1-9]\d{0,2})(([ ,.'’_])\d{3}(?:\3\d{3})*)([.,]\d+)?$/;
+const GROUPED = /^([+-]?[1-9]\d{0,2})(([ ,.'’_])\d{3}(?:\3\d{3}){0,5})([.,]\d+)?$/;
 
 /** With a decimal point or comma, an exponent, or digits in groups. "1,234" is a decimal here; see `intervalMs`. */
 export function toNumber(cell: string): number | undefined {
@@ -35,7 +36,7 @@ export function intervalUnit(cells: readonly string[]): 'ms' | 's' {
   if (isMs(usual) || (values.some(isMs) && cells.some(isGroupedMs))) return 'ms';
   if (usual >= 0.2 && usual <= 3) return 's';
   throw new BadFile(
-    `values around ${usual} are not clearly RR intervals. If they are, give --unit ms or --unit s; heart rates need a time column and a header`,
+    `values around ${usual} are not clearly RR intervals. If they are, give --unit ms or --unit s. Heart rates need a header, a time column and perhaps --column`,
   );
 }
 
@@ -44,10 +45,11 @@ export function intervalMs(cell: string, unit: 'ms' | 's'): number {
   if (bare) return intervalMs(bare, written?.toLowerCase() === 'ms' ? 'ms' : 's');
   const value = requireNumber(cell, 'interval');
   if (value < 0) throw new BadRow(`the interval ${quoted(cell)} is negative`);
-  if (unit === 's' && value >= 100)
+  if (unit === 's' && value >= MAX_INTERVAL_MS / 1000)
     throw new BadRow(`the interval ${quoted(cell)} looks like milliseconds among seconds`);
   // Seconds or a thousands separator: either way, 1.114 among milliseconds is 1114 of them.
   if (unit === 's' || /^\d[.,]\d{3}$/.test(cell)) return Math.round(value * 1e9) / 1e6;
+  if (value >= MAX_INTERVAL_MS) throw new BadRow(`${quoted(cell)} is too long for one interval`);
   if (value > 0 && value < 10)
     throw new BadRow(`the interval ${quoted(cell)} looks like seconds among milliseconds`);
   return value;

@@ -6,7 +6,10 @@ export interface ReadOptions {
   unit?: 'ms' | 's';
   /** Of times that are plain numbers. */
   timeUnit?: 'ms' | 's';
-  dateOrder?: 'dmy' | 'mdy';
+  dateOrder?: 'dmy' | 'mdy' | 'ymd';
+  /** The names of the columns with the beats and with their times. */
+  column?: string;
+  timeColumn?: string;
   timezone?: string;
   /** The one to take from a file that holds several users. */
   onlyUser?: string;
@@ -41,13 +44,13 @@ export interface Reading {
 
 export function unknownLayout(why: string): BadFile {
   return new BadFile(
-    `${why}. Heartwire reads: lines of "timestamp hri qrs"; CSV or TSV with a header that names time and heart rate, or RR intervals; JSON or JSON Lines of beats; lists of RR intervals; Polar Sensor Logger; Polar Flow CSV; HRV Logger; Empatica IBI; TCX; Garmin FIT`,
+    `${why}. Heartwire reads: lines of "timestamp hri qrs"; CSV or TSV with a header that names time and heart rate, or RR intervals; JSON or JSON Lines of beats; lists of RR intervals; Polar Sensor Logger; Polar Flow CSV; HRV Logger; Empatica IBI; TCX; Garmin FIT. For a table with other names, give --column and --time-column`,
   );
 }
 
 /** A value from a file, made short and harmless for a terminal. */
 export function quoted(text: string): string {
-  return `"${(text.length > 40 ? `${text.slice(0, 40)}…` : text).replace(/[\p{Cc}\p{Cf}]/gu, '?')}"`;
+  return `"${(text.length > 40 ? `${text.slice(0, 40)}…` : text).replaceAll('\t', '\\t').replace(/[\p{Cc}\p{Cf}]/gu, '?')}"`;
 }
 
 /** An interval of 0 is a device's way to say that it has no reading. */

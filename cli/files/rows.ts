@@ -1,6 +1,6 @@
 import { toQrs } from '../../lib/domain/beat.ts';
 import { type Column, withRole } from './columns.ts';
-import { heartRate, intervalMs, intervalUnit, median } from './numbers.ts';
+import { heartRate, intervalMs, intervalUnit, median, toNumber } from './numbers.ts';
 import { BadFile, BadRow, intervalBeat, quoted, type Reading } from './reading.ts';
 import { timeRank, timeReader } from './times.ts';
 
@@ -15,9 +15,32 @@ function valueColumn(columns: readonly Column[]): Column {
   if (!chosen) throw new BadFile('no column holds heart rates or intervals');
   if (rival)
     throw new BadFile(
-      `both ${quoted(chosen.name)} and ${quoted(rival.name)} could hold the beats. Remove or rename one`,
+      `both ${quoted(chosen.name)} and ${quoted(rival.name)} could hold the beats. Choose one with --column`,
     );
   return chosen;
+}
+
+/** "interval" can be a sampling period, and "RR" a rate of breathing. A rate beside it shows that. */
+function requireAgreement(interval: Column, unit: 'ms' | 's', rate: Column, sample: readonly Cells[]): void {
+  const ratios = sample
+    .map(
+      (cells) =>
+        ((toNumber(cells[interval.index] ?? '') ?? 0) * (toNumber(cells[rate.index] ?? '') ?? 0)) /
+        (unit === 's' ? 60 : 60_000),
+    )
+    .filter((ratio) => ratio > 0);
+  if (Math.abs((median(ratios) ?? 1) - 1) > 0.15) {
+    throw new BadFile(
+      `${quoted(interval.name)} and ${quoted(rate.name)} give different heart rates. Choose one with --column`,
+    );
+  }
+}
+
+/** A column called just "id" is the user's if it repeats, and a row number if it does not. */
+function userColumn(columns: readonly Column[], sample: readonly Cells[]): Column | undefined {
+  const repeats = ({ index }: Column): boolean =>
+    new Set(sample.map((cells) => cells[index])).size * 2 <= sample.length;
+  return withRole(columns, 'user')[0] ?? withRole(columns, 'id').find(repeats);
 }
 
 /** Of the ways to get a time from a row, the one that says most. A date column and a time column can be one. */
@@ -26,15 +49,21 @@ function timeSource(
   sample: readonly Cells[],
 ): { used: Column[]; textOf(cells: Cells): string } | undefined {
   const [times, dates] = [withRole(columns, 'time'), withRole(columns, 'date')];
+  const [half] = withRole(columns, 'half');
   const pairs = dates.flatMap((date) => times.map((time) => [date, time]));
   const ways = [...[...times, ...dates].map((column) => [column]), ...pairs].map((used) => {
     const [first, second] = used.map(({ index }) => index);
     const zone = used.some(({ utc }) => utc) ? 'Z' : '';
     const textOf = (cells: Cells): string => {
       const text = second === undefined ? (cells[first ?? 0] ?? '') : `${cells[first ?? 0]} ${cells[second]}`;
+      if (half) return `${text} ${cells[half.index]}`;
       return zone && /\d[ T]\d+:[\d:.,]+$/.test(text) ? text + zone : text;
     };
-    return { used, textOf, rank: median(sample.map((cells) => timeRank(textOf(cells)))) ?? 0 };
+    return {
+      used: half ? [half, ...used] : used,
+      textOf,
+      rank: median(sample.map((cells) => timeRank(textOf(cells)))) ?? 0,
+    };
   });
   return ways.sort((a, b) => b.rank - a.rank)[0];
 }
@@ -43,6 +72,8 @@ function userFilter(
   { options: { onlyUser } }: Reading,
   column: Column | undefined,
 ): (cells: Cells) => boolean {
+  if (onlyUser !== undefined && !column)
+    throw new BadFile('--only-user needs a column named userId, subject or participant');
   let first: string | undefined;
   return (cells) => {
     const user = column ? cells[column.index] : '';
@@ -64,12 +95,13 @@ export function rowReader(
   const { options, notes } = reading;
   const value = valueColumn(columns);
   const time = timeSource(columns, sample);
-  const [[qrsColumn], [blocker], [user], [seq]] = [
+  const [[qrsColumn], [blocker], [seq], [rate]] = [
     withRole(columns, 'qrs'),
     withRole(columns, 'blocker'),
-    withRole(columns, 'user'),
     withRole(columns, 'seq'),
+    withRole(columns, 'rate'),
   ];
+  const user = userColumn(columns, sample);
   const isWanted = userFilter(reading, user);
   const readTime = time && timeReader(reading, sample.map(time.textOf), time.used.at(-1)?.unit);
   const stated = options.unit ?? (value.unit === 's' || value.unit === 'ms' ? value.unit : undefined);
@@ -77,6 +109,7 @@ export function rowReader(
     value.role === 'interval'
       ? (stated ?? intervalUnit(sample.map((cells) => cells[value.index] ?? '')))
       : undefined;
+  if (unit && rate) requireAgreement(value, unit, rate, sample);
   if (unit && !stated)
     notes.add(`Intervals were read as ${unit === 's' ? 'seconds' : 'milliseconds'}; --unit changes that.`);
   if (!time) reading.hasClock = false;

@@ -4,6 +4,7 @@ import { median, requireNumber, toNumber } from './numbers.ts';
 import { BadFile, BadRow, quoted, type Reading } from './reading.ts';
 
 const ELAPSED = /^(?:(\d{1,3}):)?([0-5]?\d):([0-5]\d(?:[.,]\d+)?)$/;
+const YEAR_2100_MS = Date.UTC(2100, 0);
 const DAY_MS = 86_400_000;
 /** Epoch seconds from 1995 on. No recording lasts this many milliseconds: nine days. */
 const MIN_EPOCH_SECONDS = 8e8;
@@ -73,7 +74,9 @@ function dayNumberReader(reading: Reading): (cell: string) => number {
 /** Beats and samples come about once a second, which tells seconds from milliseconds. */
 function unitFromSteps(values: readonly number[]): TimeUnit {
   const step = usualStep(values);
-  if (step >= 0.2 && step <= 30) return 's';
+  // 100059 followed by 100100 is a time of day without its colons.
+  const likeClock = values.every((value) => /^[12]?\d[0-5]\d[0-5]\d$/.test(String(value)));
+  if (step >= 0.2 && step <= 30 && !likeClock) return 's';
   if (step > 300 && step <= 30_000) return 'ms';
   throw new BadFile(
     `times like ${values.at(-1)} have no clear unit. Give --time-unit s or --time-unit ms, or write them as dates`,
@@ -96,6 +99,10 @@ function numberReader(
       `Times were read as ${unit === 's' ? 'seconds' : 'milliseconds'}; --time-unit changes that.`,
     );
   const { hasClock } = reading;
+  const usualMs = usual * UNIT_MS[unit];
+  if (usualMs > YEAR_2100_MS || (!hasClock && usualMs >= MIN_EPOCH_MS)) {
+    throw new BadFile(`times like ${usual} count neither from 1970 nor from the start. Write them as dates`);
+  }
   return (cell) => {
     const grouped = unit === 'ms' && /^[1-9]\d{0,2}[.,]\d{3}$/.test(cell);
     const ms = Math.round(requireNumber(cell, 'time') * (grouped ? 1000 : UNIT_MS[unit]));
@@ -116,7 +123,7 @@ export function timeReader(
   sample: readonly string[],
   stated: TimeUnit | undefined,
 ): (cell: string) => number {
-  const numbers = sample.flatMap((cell) => toNumber(cell) ?? []);
+  const numbers = sample.flatMap((cell) => (looksLikeDate(cell) ? undefined : toNumber(cell)) ?? []);
   if (numbers.length * 2 >= sample.length) return numberReader(reading, numbers, stated);
   reading.hasClock = sample.filter((cell) => ELAPSED.test(cell)).length * 2 < sample.length;
   if (reading.hasClock) return dateReader(reading, sample);

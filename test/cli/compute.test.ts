@@ -65,6 +65,16 @@ describe('heartwire compute', () => {
     ]);
   });
 
+  it('puts times of day on the date of --start, or their first at its time', async () => {
+    const first = async (start) =>
+      (await cli(['compute', '-', '--start', start, '--timezone', 'UTC'], { input: 'time,hr\n22:14:00,70' }))
+        .stdout;
+    expect([await first('2023-11-14'), await first('2023-11-14T22:14:00Z')]).toEqual([
+      `${T0} NaN\n`,
+      `${T0} NaN\n`,
+    ]);
+  });
+
   it('says so when samples lie too far apart for any rate', async () => {
     const input = `time,hr\n${[0, 1, 2].map((i) => `${T0 + i * 60_000},70`).join('\n')}`;
     expect((await cli(['compute', '-'], { input })).stderr).toMatch(

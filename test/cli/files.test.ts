@@ -104,6 +104,13 @@ describe('reading a file', () => {
     ["a spreadsheet's day numbers", 'time,hr\n45244.9263888889,72\n45244.926400463,75', TWO],
     ['elapsed times with a row of units', 'time,hr\ns,bpm\n0,72\n1,75', TWO],
     ['times of day across midnight', 'time,hr\n23:59:59,72\n00:00:00,75', '86399000 72 N, 86400000 75 N'],
+    [
+      'a column for AM or PM',
+      'Date,Time,AM/PM,HR\n2023-11-14,10:14:00,PM,72\n2023-11-14,10:14:01,PM,75',
+      TWO,
+    ],
+    ['dates without separators', 'time,hr\n20231114221400,72\n20231114221401,75', TWO],
+    ['a minimum beside the rate, and row numbers', `id,time,Min HR,HR\n1,${A},60,72\n2,${B},60,75`, TWO],
     ['0 for no reading', `time,hr\n${A},0`, '0 0 X'],
     ['a header in a comment, and files joined', `# time,hr\n${A},72\n# time,hr\n${B},75`, TWO],
     [
@@ -143,7 +150,7 @@ describe('reading a file', () => {
       'RR intervals\nrr\n800\n"1,200"\n1.500\n',
       '800 75 N, 2000 50 N, 3500 40 N',
     ],
-    ['intervals beside a smoothed rate', `hr,rrMs,time\n99,800,${A}`, '0 75 N'],
+    ['intervals beside a smoothed rate', `hr,rrMs,time\n79,800,${A}`, '0 75 N'],
     [
       'Polar Sensor Logger',
       'Phone timestamp;PP-interval [ms];blocker;hr [bpm]\n2023-11-14T22:14:00.000;800;1;0\n2023-11-14T22:14:01.000;1000;0;0',
@@ -185,6 +192,13 @@ describe('reading a file', () => {
       Date.UTC(2024, 0, 2),
     );
     expect((await read('time,hr\n0,72\n60,75', { timeUnit: 's' })).text).toBe('0 72 N, 60000 75 N');
+    expect((await read('time,hr\n24/03/05 00:00:00,72', { dateOrder: 'ymd' })).earliestMs).toBe(
+      Date.UTC(2024, 2, 5),
+    );
+    expect(
+      (await read(`startDate,RR,value\n${A},16,72\n${B},16,75`, { column: 'Value', timeColumn: 'startDate' }))
+        .text,
+    ).toBe(TWO);
     expect((await read('200\n', { unit: 'ms' })).text).toBe('200 300 N');
     expect((await read(`user,time,hr\na,${A},72\nb,${A},99\na,${B},75`, { onlyUser: 'a' })).text).toBe(TWO);
   });
@@ -192,6 +206,15 @@ describe('reading a file', () => {
   it.each(
     [
       ['', /holds no beats/],
+      [`time,Min HR,Max HR\n${A},60,90`, /layout is unknown.*--column/],
+      [`time,RR (ms)\n${A},500 500`, /too long for one interval/],
+      [`time,hr,interval\n${A},75,1`, /give different heart rates/],
+      [`Id,time,hr\n7,${A},60\n7,${B},60\n8,${A},99\n8,${B},99`, /several users/],
+      ['time,hr\n24/03/05 10:00:00,72', /dmy, mdy or ymd/],
+      ['time,hr\n100058,72\n100059,72\n100100,72', /no clear unit/],
+      ['time,hr\n731325600,72\n731325601,72', /neither from 1970/],
+      [',0\n0,800\n1,800\n2,800', /layout is unknown/],
+      ['1 800\n2 800\n3 800', /layout is unknown/],
       [`${A} 72 N\n${B} 7S N\n${B} 75 N`, /sample: line 2: the heart rate "7S" is not a number/],
       [`${A} 72 Q\n${B} 75 N`, /line 1: the beat type "Q"/],
       [`${A} 72 N\n${B} 7`, /line 2: it has 2 fields, not 3/],
