@@ -110,9 +110,11 @@ export default class DeployPlugin {
         if (serverless.getProvider('aws').getStage() === LOCAL_STAGE) {
           throw new SettingError(`The stage "${LOCAL_STAGE}" is the local stack's, and cannot be deployed`);
         }
-        completeFunctions(serverless, deploySettings());
+        completeFunctions(serverless, deploySettings(serverless.getProvider('aws').getRegion()));
       }),
-      'before:package:finalize': step(() => completeTemplate(serverless, deploySettings())),
+      'before:package:finalize': step(() =>
+        completeTemplate(serverless, deploySettings(serverless.getProvider('aws').getRegion())),
+      ),
     };
   }
 }

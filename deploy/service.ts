@@ -5,6 +5,7 @@ export interface Serverless {
   classes: { Error: new (message: string) => Error };
   getProvider(name: 'aws'): {
     getStage(): string;
+    getRegion(): string;
     naming: {
       getNormalizedFunctionName(functionKey: string): string;
       getKafkaEventLogicalId(functionKey: string, topic: string): string;

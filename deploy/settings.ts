@@ -4,6 +4,7 @@ import { type KafkaSettings, kafkaSettings } from '../lib/settings/kafka.ts';
 import { rateRule, retentionMs } from '../lib/settings/pipeline.ts';
 import { arn, list, optionalText, refuse, wholeNumber } from '../lib/settings/read.ts';
 import { registrySettings } from '../lib/settings/registry.ts';
+import { SETTING_NAMES } from './setting-names.ts';
 
 /** The only periods that CloudWatch Logs takes. */
 const LOG_RETENTION_DAYS = [
@@ -54,8 +55,17 @@ function pollerSettings(): DeploySettings['pollers'] {
   return min || max ? { min: min ?? 1, max } : undefined;
 }
 
+function requireRegion(region: string): void {
+  for (const name of SETTING_NAMES.filter((each) => each.endsWith('_ARN'))) {
+    const own = optionalText(name)?.split(':')[3];
+    if (own && own !== region)
+      throw new SettingError(`${name} is in ${own}, but the stage is in ${region} (AWS_REGION)`);
+  }
+}
+
 /** Also checks what only the functions read, so that a mistake stops the deployment and not the first request. */
-export function deploySettings(): DeploySettings {
+export function deploySettings(region: string): DeploySettings {
+  requireRegion(region);
   const auth = authSettings();
   if (!requireStandIn('AUTH_SECRET', 'AUTH_SECRET_ARN') && !auth.jwksUrl) {
     throw new SettingError(

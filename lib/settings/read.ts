@@ -47,8 +47,10 @@ export function httpUrl(name: string): string | undefined {
 
 export function arn(name: string, service: string): string | undefined {
   const text = optionalText(name);
-  if (text === undefined || new RegExp(`^arn:[\\w-]+:${service}:[\\w-]+:\\d{12}:\\S+$`).test(text))
+  // A policy matches a secret only by its whole ARN, with the six characters that AWS adds.
+  const rest = service === 'secretsmanager' ? 'secret:\\S+-\\w{6}' : '\\S+';
+  if (text === undefined || new RegExp(`^arn:[\\w-]+:${service}:[\\w-]+:\\d{12}:${rest}$`).test(text))
     return text;
   // Not quoted back: it may be the secret itself.
-  throw new SettingError(`${name} must be an ARN that begins like arn:aws:${service}:`);
+  throw new SettingError(`${name} must be a whole ARN, beginning like arn:aws:${service}:`);
 }

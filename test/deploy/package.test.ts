@@ -2,6 +2,7 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { unzipSync } from 'fflate';
 import { afterAll, describe, expect, it } from 'vitest';
+import { SETTING_NAMES } from '../../deploy/setting-names.ts';
 import { packagePath } from '../../localstack/package-root.ts';
 import { testFolder } from '../support/fixtures.ts';
 import { CLUSTERS, packageStage, permissionFor } from '../support/packaged.ts';
@@ -196,9 +197,36 @@ describe('the two kinds of cluster', () => {
   });
 });
 
+describe('settings', () => {
+  it('are all known and documented', () => {
+    const documented = readFileSync(packagePath('docs/deploy.md'), 'utf8').match(
+      /(?<=`)[A-Z]+(_[A-Z]+)+(?=`)/g,
+    );
+    expect(new Set(SETTING_NAMES)).toEqual(new Set(documented));
+    expect(SETTING_NAMES).toEqual(
+      expect.arrayContaining(JSON.stringify(serverlessYml.provider).match(/(?<=env:)\w+/g)),
+    );
+  });
+
+  it('are refused when misspelt in a stage file', async () => {
+    const cwd = testFolder();
+    writeFileSync(join(cwd, '.env.prod'), 'RETENTION_DAY=30');
+    const { code, stderr } = await run(
+      packagePath('node_modules/.bin/tsx'),
+      [packagePath('tools/serverless.ts'), 'package'],
+      { cwd },
+    ).done;
+    expect([code, stderr]).toEqual([
+      1,
+      expect.stringContaining('RETENTION_DAY in .env.prod is not a setting'),
+    ]);
+  });
+});
+
 describe('failing closed', () => {
   it.each([
     ['no access settings', { AUTH_SECRET_ARN: '' }, /needs access control/],
+    ['a secret from another region', { AWS_REGION: 'eu-west-1' }, /AUTH_SECRET_ARN is in us-east-1/],
     ['a plain secret', { AUTH_SECRET_ARN: '', AUTH_SECRET: 'x'.repeat(40) }, /AUTH_SECRET is for local use/],
     [
       'an open cluster on the internet',
