@@ -70,7 +70,7 @@ package:
 functions:
   ingest:
     handler: dist/functions/ingest.handler
-    uses: { tokens: true, publish: [heart-beats] }
+    uses: { tokens: true, publish: [heart-beats], tables: { state: [BatchGetItem] } }
     events:
       - httpApi: POST /heart-beats
       - httpApi: POST /heart-beat-producer/heart-beats
@@ -84,14 +84,14 @@ functions:
 
   compute:
     handler: dist/functions/compute.handler
-    uses: { publish: [heart-rates], tables: { state: [BatchGetItem, PutItem] } }
+    uses: { publish: [heart-rates, heart-erasures], tables: { state: [BatchGetItem, PutItem] } }
     timeout: 60
     events:
       - kafka: { topic: heart-beats-valid, batchSize: 10000, maximumBatchingWindow: 0 }
 
   persist:
     handler: dist/functions/persist.handler
-    uses: { tables: { history: [BatchWriteItem] } }
+    uses: { tables: { history: [BatchWriteItem, Query], state: [BatchGetItem] } }
     timeout: 60
     events:
       - kafka: { topic: heart-rates, batchSize: 10000, maximumBatchingWindow: 0 }
@@ -103,6 +103,31 @@ functions:
     events:
       - kafka: { topic: heart-rates, batchSize: 10000, maximumBatchingWindow: 0 }
 
+  alert:
+    handler: dist/functions/alert.handler
+    uses:
+      publish: [heart-alerts]
+      tables: { alerts: [BatchGetItem, UpdateItem, BatchWriteItem, Query], state: [BatchGetItem] }
+    timeout: 60
+    events:
+      - kafka: { topic: heart-rates, batchSize: 10000, maximumBatchingWindow: 0 }
+
+  notify:
+    handler: dist/functions/notify.handler
+    uses: { sockets: true, tables: { sockets: [BatchGetItem, UpdateItem, DeleteItem] } }
+    timeout: 60
+    events:
+      - kafka: { topic: heart-alerts, batchSize: 10000, maximumBatchingWindow: 0 }
+
+  erase:
+    handler: dist/functions/erase.handler
+    uses:
+      publish: [heart-erasures]
+      tables: { history: [Query, BatchWriteItem], alerts: [Query, BatchWriteItem], state: [BatchGetItem] }
+    timeout: 300
+    events:
+      - kafka: { topic: heart-erasures, batchSize: 10, maximumBatchingWindow: 0 }
+
   query:
     handler: dist/functions/query.handler
     uses: { tokens: true, tables: { history: [Query], state: [BatchGetItem], state/index/users: [Query] } }
@@ -110,6 +135,25 @@ functions:
       - httpApi: GET /users
       - httpApi: GET /users/{userId}
       - httpApi: GET /users/{userId}/heart-rates
+
+  insights:
+    handler: dist/functions/insights.handler
+    uses: { tokens: true, tables: { history: [Query], alerts: [BatchGetItem, Query], state: [BatchGetItem] } }
+    # Lambda's share of a processor grows with memory, and long ranges need the processor.
+    memorySize: 1769
+    events:
+      - httpApi: GET /users/{userId}/heart-rates/summary
+      - httpApi: GET /users/{userId}/hrv
+      - httpApi: GET /users/{userId}/alerts
+
+  manage:
+    handler: dist/functions/manage.handler
+    uses: { tokens: true, publish: [heart-beats], tables: { alerts: [BatchGetItem, UpdateItem, DeleteItem] } }
+    events:
+      - httpApi: PUT /users/{userId}/alert-rule
+      - httpApi: GET /users/{userId}/alert-rule
+      - httpApi: DELETE /users/{userId}/alert-rule
+      - httpApi: DELETE /users/{userId}
 
   socket:
     handler: dist/functions/socket.handler
@@ -176,6 +220,23 @@ resources:
         KeySchema:
           - { AttributeName: userId, KeyType: HASH }
           - { AttributeName: run, KeyType: RANGE }
+        TimeToLiveSpecification: { AttributeName: expiresAt, Enabled: true }
+
+    AlertsTable:
+      Type: AWS::DynamoDB::Table
+      DeletionPolicy: RetainExceptOnCreate
+      UpdateReplacePolicy: Retain
+      Properties:
+        TableName: ${self:custom.name}-alerts
+        BillingMode: PAY_PER_REQUEST
+        SSESpecification: { SSEEnabled: true }
+        PointInTimeRecoverySpecification: { PointInTimeRecoveryEnabled: true }
+        AttributeDefinitions:
+          - { AttributeName: userId, AttributeType: "N" }
+          - { AttributeName: id, AttributeType: S }
+        KeySchema:
+          - { AttributeName: userId, KeyType: HASH }
+          - { AttributeName: id, KeyType: RANGE }
         TimeToLiveSpecification: { AttributeName: expiresAt, Enabled: true }
 
     SocketsTable:

@@ -32,13 +32,16 @@ const project = (name: string, include: string, more: object = {}) => ({
 });
 const onStack = { globalSetup: 'test/support/shared-stack.ts', setupFiles: 'test/support/hold-calls.ts' };
 
+const unit = project('unit', '{lib,cli,localstack,deploy,schemas,web}', {
+  fileParallelism: true,
+  maxWorkers: 2,
+  sequence: { groupOrder: 1 },
+});
+
 /** Chosen with --mode. `npm test` runs the first; CI runs them all. */
 const SUITES = {
-  test: [
-    project('unit', '{lib,cli,localstack,deploy,schemas,web}'),
-    project('embedded', 'e2e', onStack),
-    ...(jars ? [project('kafka', 'e2e', onStack)] : []),
-  ],
+  test: [unit, project(jars ? 'kafka' : 'embedded', 'e2e', onStack)],
+  embedded: [project('embedded', 'e2e', onStack)],
   browser: [project('browser', 'browser')],
   install: [project('install', 'install', { testTimeout: 600_000 })],
   faults: [project('faults', 'faults', { testTimeout: 900_000 })],

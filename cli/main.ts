@@ -3,6 +3,7 @@ import { Command } from 'commander';
 import { codeOf, explain } from '../lib/runtime/errors.ts';
 import manifest from '../package.json';
 import { addCompute } from './commands/compute.ts';
+import { addExport } from './commands/export.ts';
 import { addImport } from './commands/import.ts';
 import { addRedrive } from './commands/redrive.ts';
 import { addSimulate } from './commands/simulate.ts';
@@ -28,6 +29,7 @@ for (const add of [
   addSimulate,
   addCompute,
   addImport,
+  addExport,
   addWatch,
   addToken,
   addTopics,

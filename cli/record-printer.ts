@@ -1,6 +1,8 @@
 import { isUtf8 } from 'node:buffer';
+import { alertCodec } from '../lib/avro/alerts.ts';
 import { beatCodec } from '../lib/avro/beats.ts';
 import type { Codec } from '../lib/avro/codec.ts';
+import { erasureCodec } from '../lib/avro/erasures.ts';
 import { rateCodec } from '../lib/avro/rates.ts';
 import { ENVELOPE_HEADER, envelopeOf } from '../lib/kafka/envelope.ts';
 import type { StoredRecord } from '../lib/kafka/records.ts';
@@ -12,6 +14,8 @@ const CODECS: Record<TopicKey, Pick<Codec<unknown>, 'decoder'> | null> = {
   valid: beatCodec,
   invalid: beatCodec,
   rates: rateCodec,
+  alerts: alertCodec,
+  erasures: erasureCodec,
   deadLetters: null,
 };
 

@@ -1,4 +1,5 @@
 import { beatCodec } from '../lib/avro/beats.ts';
+import { erasureCodec } from '../lib/avro/erasures.ts';
 import { rateCodec } from '../lib/avro/rates.ts';
 import { byUser } from '../lib/domain/group.ts';
 import { fold } from '../lib/domain/user-state.ts';
@@ -6,6 +7,7 @@ import { loadStates, saveStates } from '../lib/dynamo/states.ts';
 import { arrivalsOf } from '../lib/kafka/arrivals.ts';
 import { envelopeHeader } from '../lib/kafka/envelope.ts';
 import { type KafkaHandler, kafkaHandler } from '../lib/kafka/handler.ts';
+import { publishValues } from '../lib/kafka/publish-values.ts';
 import { createPublisher } from '../lib/kafka/publisher.ts';
 import { userKey } from '../lib/kafka/records.ts';
 import { topicName } from '../lib/kafka/topics.ts';
@@ -37,6 +39,10 @@ export const handler: KafkaHandler = kafkaHandler(beatCodec, publisher, async (d
     results.flatMap(({ computed }) => computed.map(({ arrival }) => arrival.position.receivedAtMs)),
   );
   await saveStates(results.filter(({ changed }) => changed));
+  // After the save, because `erase` goes by the state. Also for a repeat, in case this step was what failed.
+  const erased = results.filter(({ userId }) => users.get(userId)?.some(({ beat }) => beat === null));
+  const notices = erased.map(({ userId, state }) => ({ userId, throughSeq: state.erased?.seq ?? 0 }));
+  await publishValues(publisher, 'erasures', erasureCodec, notices);
   countMetric(
     'Resends',
     results.reduce((sum, { resends }) => sum + resends, 0),

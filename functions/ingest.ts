@@ -1,24 +1,30 @@
-import { requireUser } from '../lib/auth/verify.ts';
+import { requireScope, requireUser } from '../lib/auth/verify.ts';
+import { awaitRates } from '../lib/dynamo/await-rates.ts';
 import { readBeats } from '../lib/http/beats-body.ts';
 import { jsonBody } from '../lib/http/body.ts';
 import { guarded } from '../lib/http/guarded.ts';
 import { type HttpHandler, httpHandler } from '../lib/http/handler.ts';
-import { NO_CONTENT } from '../lib/http/replies.ts';
-import { beatRecords } from '../lib/kafka/beat-records.ts';
+import { choiceParameter } from '../lib/http/parameters.ts';
+import { ACCEPTED, json, NO_CONTENT } from '../lib/http/replies.ts';
+import { beatRecords, lastPositions, PUBLISH_LIMIT_MS } from '../lib/kafka/beat-records.ts';
 import { createPublisher } from '../lib/kafka/publisher.ts';
 import { countMetric } from '../lib/runtime/metrics.ts';
 
-/** Leaves time to answer 503 within five seconds. */
-const PUBLISH_LIMIT_MS = 4000;
+const WAIT_LIMIT_MS = 5000;
 
 const publisher = createPublisher();
 
 const ingest = guarded('write', async ({ event, requestId, access }) => {
+  const wait = choiceParameter(event, 'wait', ['true', 'false']) === 'true';
+  if (wait) requireScope(access, 'read');
   const beats = readBeats(jsonBody(event), event.requestContext.timeEpoch);
   for (const [index, { userId }] of beats.entries()) requireUser(access, userId, index);
-  await publisher.publish(await beatRecords(beats, requestId), PUBLISH_LIMIT_MS);
+  const records = await beatRecords(beats, requestId);
+  const receipts = await publisher.publish(records, PUBLISH_LIMIT_MS);
   countMetric('BeatsAccepted', beats.length);
-  return NO_CONTENT;
+  if (!wait) return NO_CONTENT;
+  const rates = await awaitRates(lastPositions(records, receipts), WAIT_LIMIT_MS);
+  return rates ? json(rates) : ACCEPTED;
 });
 
 export const handler: HttpHandler = httpHandler({

@@ -16,16 +16,17 @@ channels:
       subscribed: { $ref: "#/components/messages/subscribed" }
       unsubscribed: { $ref: "#/components/messages/unsubscribed" }
       heart-rates: { $ref: "#/components/messages/heart-rates" }
+      alert: { $ref: "#/components/messages/alert" }
       pong: { $ref: "#/components/messages/pong" }
       error: { $ref: "#/components/messages/error" }
   heart-beats:
     address: heart-beats
-    description: Every accepted beat. Keys here and below are the user id as 8 big-endian bytes.
+    description: Every accepted beat, and a tombstone for each erasure. Keys here and below are the user id as 8 big-endian bytes.
     servers: [{ $ref: "#/servers/kafka" }]
     messages: { beat: { $ref: "#/components/messages/HeartBeat" } }
   heart-beats-valid:
     address: heart-beats-valid
-    description: Plausible beats, and a tombstone in the place of each implausible one.
+    description: Plausible beats, and a tombstone in the place of each implausible one and each erasure.
     servers: [{ $ref: "#/servers/kafka" }]
     messages: { beat: { $ref: "#/components/messages/HeartBeat" } }
   heart-beats-invalid:
@@ -37,6 +38,14 @@ channels:
     address: heart-rates
     servers: [{ $ref: "#/servers/kafka" }]
     messages: { rate: { $ref: "#/components/messages/HeartRate" } }
+  heart-alerts:
+    address: heart-alerts
+    servers: [{ $ref: "#/servers/kafka" }]
+    messages: { alert: { $ref: "#/components/messages/HeartAlert" } }
+  heart-erasures:
+    address: heart-erasures
+    servers: [{ $ref: "#/servers/kafka" }]
+    messages: { erasure: { $ref: "#/components/messages/HeartErasure" } }
   heart-dead-letters:
     address: heart-dead-letters
     description: Unreadable records as they were, plus the headers dead-letter.topic, .partition, .offset, .timestamp and .error.
@@ -53,10 +62,13 @@ operations:
       - $ref: "#/channels/socket/messages/subscribed"
       - $ref: "#/channels/socket/messages/unsubscribed"
       - $ref: "#/channels/socket/messages/heart-rates"
+      - $ref: "#/channels/socket/messages/alert"
       - $ref: "#/channels/socket/messages/pong"
       - $ref: "#/channels/socket/messages/error"
   takeBeats: { action: receive, channel: { $ref: "#/channels/heart-beats" } }
   publishRates: { action: send, channel: { $ref: "#/channels/heart-rates" } }
+  publishAlerts: { action: send, channel: { $ref: "#/channels/heart-alerts" } }
+  publishErasures: { action: send, channel: { $ref: "#/channels/heart-erasures" } }
 components:
   messages:
     command:
@@ -89,6 +101,16 @@ components:
           type: { const: heart-rates }
           userId: { type: integer }
           rates: { type: array, minItems: 1, items: { $ref: "openapi.yaml#/components/schemas/Rate" } }
+    alert:
+      summary: When an episode starts, and when it ends.
+      payload:
+        type: object
+        required: [type, userId, alert]
+        additionalProperties: false
+        properties:
+          type: { const: alert }
+          userId: { type: integer }
+          alert: { $ref: "openapi.yaml#/components/schemas/Alert" }
     pong:
       payload:
         type: object
@@ -108,3 +130,9 @@ components:
     HeartRate:
       payload:
         { schemaFormat: "application/vnd.apache.avro;version=1.9.0", schema: { $ref: heart-rate.avsc } }
+    HeartAlert:
+      payload:
+        { schemaFormat: "application/vnd.apache.avro;version=1.9.0", schema: { $ref: heart-alert.avsc } }
+    HeartErasure:
+      payload:
+        { schemaFormat: "application/vnd.apache.avro;version=1.9.0", schema: { $ref: heart-erasure.avsc } }

@@ -12,6 +12,13 @@ paths:
     post: &sendBeats
       operationId: sendBeats
       summary: Send one beat, or up to 5,000, in at most 1 MiB
+      parameters:
+        - {
+            name: wait,
+            in: query,
+            description: Wait up to 5 s for the rates. Also needs the scope read.,
+            schema: { type: boolean },
+          }
       requestBody:
         required: true
         content:
@@ -21,6 +28,13 @@ paths:
                 - $ref: "#/components/schemas/Beat"
                 - { type: array, maxItems: 5000, items: { $ref: "#/components/schemas/Beat" } }
       responses:
+        "200":
+          description: With wait, each user's newest rate.
+          content:
+            application/json:
+              schema: { type: array, items: { $ref: "#/components/schemas/Rate" } }
+        "202":
+          { description: "With wait: Kafka has all of the beats, but their rates were not ready in time." }
         "204": { description: Kafka has all of the beats. }
         "400": { $ref: "#/components/responses/Problem" }
         "401": { $ref: "#/components/responses/Problem" }
@@ -67,13 +81,25 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [userId, seq, latest, windowSize]
+                required: [userId, seq, latest, erasedSeq, windowSize]
                 additionalProperties: false
                 properties:
                   userId: { $ref: "#/components/schemas/UserId" }
                   seq: { type: integer }
                   latest: { oneOf: [{ type: "null" }, { $ref: "#/components/schemas/Rate" }] }
+                  erasedSeq: { type: integer, description: Rates up to this seq were erased. }
                   windowSize: { type: integer, description: How many beats it takes to get a value. }
+        "400": { $ref: "#/components/responses/Problem" }
+        "401": { $ref: "#/components/responses/Problem" }
+        "403": { $ref: "#/components/responses/Problem" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+    delete:
+      operationId: eraseUser
+      summary: Erase the user (scope manage)
+      parameters:
+        - $ref: "#/components/parameters/userId"
+      responses:
+        "202": { description: The erasure has its place after all beats accepted so far. }
         "400": { $ref: "#/components/responses/Problem" }
         "401": { $ref: "#/components/responses/Problem" }
         "403": { $ref: "#/components/responses/Problem" }
@@ -87,6 +113,7 @@ paths:
         - $ref: "#/components/parameters/lastNSeconds"
         - $ref: "#/components/parameters/from"
         - $ref: "#/components/parameters/to"
+        - { name: format, in: query, schema: { enum: [json, csv, fhir], default: json } }
         - { name: afterSeq, in: query, description: Only rates with a higher seq., schema: { type: integer } }
         - $ref: "#/components/parameters/limit"
         - $ref: "#/components/parameters/cursor"
@@ -97,6 +124,124 @@ paths:
           content:
             application/json:
               schema: { type: array, items: { $ref: "#/components/schemas/Rate" } }
+            text/csv: { schema: { type: string } }
+            application/fhir+json:
+              schema:
+                { type: object, required: [resourceType], properties: { resourceType: { const: Bundle } } }
+        "400": { $ref: "#/components/responses/Problem" }
+        "401": { $ref: "#/components/responses/Problem" }
+        "403": { $ref: "#/components/responses/Problem" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+  /users/{userId}/heart-rates/summary:
+    get:
+      operationId: summarise
+      summary: Figures for each UTC-aligned bucket, oldest first
+      parameters:
+        - $ref: "#/components/parameters/userId"
+        - $ref: "#/components/parameters/lastNSeconds"
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/limit"
+        - {
+            name: stepSeconds,
+            in: query,
+            schema: { type: integer, minimum: 1, maximum: 604800, default: 60 },
+          }
+      responses:
+        "200":
+          description: A page of whole buckets. Those without any rate are left out.
+          headers: { Link: { $ref: "#/components/headers/Link" } }
+          content:
+            application/json:
+              schema: { type: array, items: { $ref: "#/components/schemas/Bucket" } }
+        "400": { $ref: "#/components/responses/Problem" }
+        "401": { $ref: "#/components/responses/Problem" }
+        "403": { $ref: "#/components/responses/Problem" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+  /users/{userId}/hrv:
+    get:
+      operationId: getHrv
+      summary: Heart-rate variability, by default of the last 300 seconds
+      parameters:
+        - $ref: "#/components/parameters/userId"
+        - $ref: "#/components/parameters/lastNSeconds"
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+      responses:
+        "200":
+          description: The figures.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/Hrv" }
+        "400": { $ref: "#/components/responses/Problem" }
+        "401": { $ref: "#/components/responses/Problem" }
+        "403": { $ref: "#/components/responses/Problem" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+  /users/{userId}/alerts:
+    get:
+      operationId: listAlerts
+      summary: Episodes that overlap the range, the last to end first
+      parameters:
+        - $ref: "#/components/parameters/userId"
+        - $ref: "#/components/parameters/lastNSeconds"
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: A page of episodes.
+          headers: { Link: { $ref: "#/components/headers/Link" } }
+          content:
+            application/json:
+              schema: { type: array, items: { $ref: "#/components/schemas/Alert" } }
+        "400": { $ref: "#/components/responses/Problem" }
+        "401": { $ref: "#/components/responses/Problem" }
+        "403": { $ref: "#/components/responses/Problem" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+  /users/{userId}/alert-rule:
+    put:
+      operationId: setAlertRule
+      summary: Set the user's rule (scope manage)
+      parameters:
+        - $ref: "#/components/parameters/userId"
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: "#/components/schemas/AlertRule" } } }
+      responses:
+        "200":
+          description: The rule as stored.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/AlertRule" }
+        "413": { $ref: "#/components/responses/Problem" }
+        "400": { $ref: "#/components/responses/Problem" }
+        "401": { $ref: "#/components/responses/Problem" }
+        "403": { $ref: "#/components/responses/Problem" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+    get:
+      operationId: getAlertRule
+      summary: Read the user's rule (scope manage)
+      parameters:
+        - $ref: "#/components/parameters/userId"
+      responses:
+        "200":
+          description: The rule.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/AlertRule" }
+        "404": { $ref: "#/components/responses/Problem" }
+        "400": { $ref: "#/components/responses/Problem" }
+        "401": { $ref: "#/components/responses/Problem" }
+        "403": { $ref: "#/components/responses/Problem" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+    delete:
+      operationId: deleteAlertRule
+      summary: Delete the user's rule (scope manage)
+      parameters:
+        - $ref: "#/components/parameters/userId"
+      responses:
+        "204": { description: There is no rule now. }
         "400": { $ref: "#/components/responses/Problem" }
         "401": { $ref: "#/components/responses/Problem" }
         "403": { $ref: "#/components/responses/Problem" }
@@ -223,6 +368,46 @@ components:
         seq: { type: integer, minimum: 1 }
         hri: { type: integer }
         qrs: { enum: [A, V, "N", F, P, X] }
+    Bucket:
+      type: object
+      required: [timestamp, count, min, max, mean, resets]
+      additionalProperties: false
+      properties:
+        timestamp: { type: integer }
+        count: { type: integer, description: Of rates with a value. }
+        min: { type: [number, "null"] }
+        max: { type: [number, "null"] }
+        mean: { type: [number, "null"] }
+        resets: { type: integer }
+    Hrv:
+      type: object
+      required: [sdnnMs, rmssdMs, pnn50, meanNnMs, nnCount, coverage]
+      additionalProperties: false
+      properties:
+        sdnnMs: { type: [number, "null"] }
+        rmssdMs: { type: [number, "null"] }
+        pnn50: { type: [number, "null"], description: In percent. }
+        meanNnMs: { type: [number, "null"] }
+        nnCount: { type: integer }
+        coverage: { type: number, minimum: 0, maximum: 1 }
+    Alert:
+      type: object
+      required: [userId, kind, startedAt, endedAt, peak]
+      additionalProperties: false
+      properties:
+        userId: { $ref: "#/components/schemas/UserId" }
+        kind: { enum: [high, low] }
+        startedAt: { type: integer }
+        endedAt: { type: [integer, "null"] }
+        peak: { type: number }
+    AlertRule:
+      type: object
+      anyOf: [{ required: [above] }, { required: [below] }]
+      additionalProperties: false
+      properties:
+        above: { type: number, minimum: 0, maximum: 1000 }
+        below: { type: number, minimum: 0, maximum: 1000 }
+        forSeconds: { type: number, minimum: 0, maximum: 86400, default: 0 }
     Problem:
       description: RFC 9457.
       type: object

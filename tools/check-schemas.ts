@@ -12,6 +12,8 @@ const SCHEMAS: [TopicKey, string][] = [
   ['valid', 'heart-beat'],
   ['invalid', 'heart-beat'],
   ['rates', 'heart-rate'],
+  ['alerts', 'heart-alert'],
+  ['erasures', 'heart-erasure'],
 ];
 
 try {

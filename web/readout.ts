@@ -1,4 +1,6 @@
+import type { Alert } from '../lib/client/index.ts';
 import type { HeartState } from '../lib/client/live-heart.ts';
+import { KIND_LABELS } from './alerts.ts';
 import { h, setText, svgPath } from './dom.ts';
 
 const HEART = 'M12 21.5 3.6 12.8a5.7 5.7 0 0 1 8.4-7.7 5.7 5.7 0 0 1 8.4 7.7z';
@@ -7,7 +9,9 @@ const ONE_BEAT = [{ scale: 1 }, { scale: 1.22, offset: 0.14 }, { scale: 1, offse
 export interface Readout {
   rate: HTMLElement;
   badge: HTMLElement;
-  show(state: HeartState): void;
+  /** Shows only during an episode. */
+  flag: HTMLElement;
+  show(state: HeartState, alert: Alert | undefined): void;
 }
 
 /** The number, a heart that beats at that rate, and the word for its state. Only a live rate gets a number. */
@@ -16,11 +20,15 @@ export function readout(): Readout {
   const value = h('span', { class: 'value' }, '–');
   const rate = h('div', { class: 'rate' }, heart, value, h('span', { class: 'unit' }, 'bpm'));
   const badge = h('span', { class: 'badge' });
+  const flag = h('span', { class: 'flag', hidden: '' });
   let beating: Animation | undefined;
   return {
     rate,
     badge,
-    show(state) {
+    flag,
+    show(state, alert) {
+      flag.hidden = !alert;
+      setText(flag, alert ? `${KIND_LABELS[alert.kind]} alert` : '');
       rate.dataset.state = state.kind;
       badge.dataset.state = state.kind;
       setText(value, state.kind === 'live' ? String(Math.round(state.value)) : '–');

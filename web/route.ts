@@ -1,3 +1,4 @@
+import type { Range } from '../lib/client/index.ts';
 import { MAX_TIMESTAMP_MS, MAX_USER_ID } from '../lib/domain/beat.ts';
 
 /** A moving window that ends now, or a fixed one. */
@@ -32,6 +33,10 @@ export function userLink(userId: number, span: Span = DEFAULT_SPAN): string {
 
 export function boundsOf(span: Span, nowMs: number): { from: number; to: number } {
   return 'from' in span ? span : { from: nowMs - span.lastSeconds * 1000, to: nowMs };
+}
+
+export function rangeOf(span: Span): Range {
+  return 'from' in span ? span : { lastNSeconds: span.lastSeconds };
 }
 
 export function navigate(link: string): void {

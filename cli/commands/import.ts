@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { noteBeat } from '../../lib/domain/resends.ts';
+import { copyMemory, NO_RESENDS, noteBeat } from '../../lib/domain/resends.ts';
 import { MAX_AHEAD_MS, MIN_EPOCH_MS } from '../../lib/domain/time.ts';
 import { HeartwireError } from '../../lib/runtime/errors.ts';
 import { rateRule } from '../../lib/settings/pipeline.ts';
@@ -41,7 +41,7 @@ function placeInTime(recording: Recording, options: Options): number {
 /** Says beforehand what the server will make of it, if its rate settings are those of this environment. */
 function forecast(recording: Recording): void {
   const tally = new Tally(rateRule());
-  const memory = { newestMs: -1, beats: [], requests: [] };
+  const memory = copyMemory(NO_RESENDS);
   let repeats = 0;
   for (const beats of recording.blocks(1, 0)) {
     for (const beat of beats) {

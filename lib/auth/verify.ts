@@ -79,9 +79,13 @@ export function createAuthorize(): Authorize {
     const access = accessFrom(
       await claimsOf(token).catch((error: unknown) => Promise.reject(refusal(error))),
     );
-    if (!access.scopes.includes(scope)) throw new Problem(403, `The token lacks the scope "${scope}".`);
+    requireScope(access, scope);
     return access;
   };
+}
+
+export function requireScope({ scopes }: Access, scope: Scope): void {
+  if (!scopes.includes(scope)) throw new Problem(403, `The token lacks the scope "${scope}".`);
 }
 
 export function requireUser(access: Pick<Access, 'users'>, userId: number, index?: number): void {

@@ -1,7 +1,21 @@
+import type { Alert, AlertRule } from '../domain/alert.ts';
+import type { Hrv } from '../domain/hrv.ts';
 import type { Rate } from '../domain/rate.ts';
+import type { Bucket } from '../domain/summary.ts';
 import type { UserStatus } from '../domain/user-status.ts';
+import { HeartwireClientError } from './errors.ts';
+import { type ExportFormat, type ExportPart, exportRates } from './exporting.ts';
 import { type Following, type FollowOptions, follow } from './following.ts';
-import { allOf, getJson, jsonPages, type RateQuery, ratePages, userStatus } from './reading.ts';
+import {
+  allOf,
+  getJson,
+  jsonPages,
+  queryOf,
+  type Range,
+  type RateQuery,
+  ratePages,
+  userStatus,
+} from './reading.ts';
 import {
   type BeatInput,
   createSender,
@@ -11,12 +25,15 @@ import {
   type SenderOptions,
 } from './sending.ts';
 import { type SocketOptions, sharedSocket } from './socket.ts';
+import { call } from './transport.ts';
 
 export type ClientOptions = SocketOptions;
 
 export interface Client {
   /** Resolves once the server has them all. Any number is fine, and calls keep their order. */
   send(beats: BeatInput | readonly BeatInput[]): Promise<void>;
+  /** For up to 5,000 beats. Gives each user's newest rate, or null if that takes the server over 5 s. */
+  sendAndWait(beats: BeatInput | readonly BeatInput[]): Promise<Rate[] | null>;
   /** For a device: takes beats one by one, sends them in batches, and outlasts any outage. */
   sender(options?: SenderOptions): Sender;
   config(): Promise<{ websocketUrl: string; auth: boolean }>;
@@ -26,6 +43,18 @@ export interface Client {
   /** Newest first, all pages. The default is the last minute. */
   rates(userId: number, query?: RateQuery): Promise<Rate[]>;
   ratePages(userId: number, query?: RateQuery): AsyncGenerator<Rate[]>;
+  /** Oldest first. */
+  summary(userId: number, query?: Range & { stepSeconds?: number }): Promise<Bucket[]>;
+  /** The default is the last five minutes. */
+  hrv(userId: number, range?: Range): Promise<Hrv>;
+  export(userId: number, format: ExportFormat, range?: Range): AsyncGenerator<ExportPart>;
+  /** Episodes that overlap the range. */
+  alerts(userId: number, range?: Range): Promise<Alert[]>;
+  alertRule(userId: number): Promise<AlertRule | null>;
+  /** Null deletes it. */
+  setAlertRule(userId: number, rule: AlertRule | null): Promise<void>;
+  /** Resolves once the erasure has its place after the user's earlier beats. */
+  erase(userId: number): Promise<void>;
   follow(userId: number, options: FollowOptions): Following;
   /** Ends all following and sending. Flush senders first. */
   close(): void;
@@ -37,12 +66,22 @@ export function createClient(options: ClientOptions): Client {
   const stamp = createStamper();
   const followings = new Set<Following>();
   let sent: Promise<unknown> = Promise.resolve();
+  function inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const result = sent.then(work);
+    sent = result.catch(() => undefined);
+    return result;
+  }
   return {
     send(beats) {
       const stamped = [beats].flat().map(stamp);
-      const result = sent.then(() => postBeats(options, stamped, life.signal));
-      sent = result.catch(() => undefined);
-      return result;
+      return inTurn(() => postBeats(options, stamped, life.signal));
+    },
+    async sendAndWait(beats) {
+      const request = { path: '/heart-beats', query: { wait: true }, body: [beats].flat().map(stamp) };
+      const { status, text } = await inTurn(() =>
+        call(options, { method: 'POST', ...request, signal: life.signal }),
+      );
+      return status === 200 ? JSON.parse(text) : null;
     },
     sender: (own = {}) => createSender(options, own, life.signal),
     config: () => getJson(options, { path: '/config' }),
@@ -51,6 +90,25 @@ export function createClient(options: ClientOptions): Client {
     user: (userId) => userStatus(options, userId),
     rates: (userId, query = {}) => allOf(ratePages(options, userId, query)),
     ratePages: (userId, query = {}) => ratePages(options, userId, query),
+    summary: (userId, query = {}) =>
+      allOf(jsonPages(options, { path: `/users/${userId}/heart-rates/summary`, query: queryOf(query) })),
+    hrv: (userId, range = {}) => getJson(options, { path: `/users/${userId}/hrv`, query: queryOf(range) }),
+    export: (userId, format, range = {}) => exportRates(options, userId, format, range),
+    alerts: (userId, range = {}) =>
+      allOf(jsonPages(options, { path: `/users/${userId}/alerts`, query: queryOf(range) })),
+    alertRule: (userId) =>
+      getJson<AlertRule>(options, { path: `/users/${userId}/alert-rule` }).catch((error: unknown) =>
+        error instanceof HeartwireClientError && error.status === 404 ? null : Promise.reject(error),
+      ),
+    async setAlertRule(userId, rule) {
+      await call(options, {
+        method: rule ? 'PUT' : 'DELETE',
+        path: `/users/${userId}/alert-rule`,
+        body: rule ?? undefined,
+      });
+    },
+    erase: async (userId) =>
+      void (await inTurn(() => call(options, { method: 'DELETE', path: `/users/${userId}` }))),
     follow(userId, own) {
       life.signal.throwIfAborted();
       const following = follow(options, listen, userId, own);

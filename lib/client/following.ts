@@ -1,3 +1,4 @@
+import type { Alert } from '../domain/alert.ts';
 import type { Rate } from '../domain/rate.ts';
 import { HeartwireClientError } from './errors.ts';
 import { allOf, ratePages, userStatus } from './reading.ts';
@@ -15,6 +16,10 @@ export interface FollowOptions {
   onStatus?(status: FollowStatus, error?: HeartwireClientError): void;
   /** Rates that no longer exist are passed over, and named here, both ends included. */
   onGap?(fromSeq: number, toSeq: number): void;
+  /** As an episode starts and as it ends. Unlike rates, these can repeat, and are not made up after a drop. */
+  onAlert?(alert: Alert): void;
+  /** The user's data up to this `seq` was erased while being followed. Noticed when the user falls silent. */
+  onErased?(throughSeq: number): void;
   /** Begin after this `seq`; 0 is all of history. By default, after the user's newest rate. */
   afterSeq?: number;
   /** How long a hole is waited for once history holds later rates. The default is two minutes. */
@@ -36,7 +41,7 @@ export function follow(
   userId: number,
   options: FollowOptions,
 ): Following {
-  const { onRates, onStatus, onGap, gapTimeoutMs = 120_000 } = options;
+  const { onRates, onStatus, onGap, onAlert, onErased, gapTimeoutMs = 120_000 } = options;
   const life = new AbortController();
   const { signal } = life;
   const once = { retries: 0, signal };
@@ -44,6 +49,7 @@ export function follow(
   let status: FollowStatus | undefined;
   let checkTimer: ReturnType<typeof setTimeout> | undefined;
   let filling = false;
+  let erasedSeq = 0;
   let unlisten = (): void => undefined;
 
   function stop(): void {
@@ -83,6 +89,15 @@ export function follow(
     sequencer.skipThrough(seq);
   }
 
+  async function checkStatus(): Promise<void> {
+    const newest = await tolerating(userStatus(server, userId, once));
+    if (!newest || signal.aborted) return;
+    if (newest.erasedSeq > erasedSeq) onErased?.(newest.erasedSeq);
+    erasedSeq = Math.max(erasedSeq, newest.erasedSeq);
+    passOver(erasedSeq);
+    accept(newest.latest ? [newest.latest] : []);
+  }
+
   /**
    * History is kept by time, so the likely minutes are asked for first. All of it is searched once it shows later
    * rates without the missing ones, and otherwise ever more rarely.
@@ -101,6 +116,7 @@ export function follow(
       accept(found);
       if (sequencer.seq > afterSeq) [tries, overtakenAtMs] = [0, Number.POSITIVE_INFINITY];
       else if (found.length > 0) overtakenAtMs = Math.min(overtakenAtMs, Date.now());
+      if (sequencer.hasHole) await checkStatus();
       if (sequencer.hasHole) await pause(retryDelayMs(tries++), signal);
     }
     filling = false;
@@ -110,10 +126,9 @@ export function follow(
   function checkAfter(waitMs: number, thenMs = Math.max(QUIET_CHECK_MS, waitMs * 2)): void {
     clearTimeout(checkTimer);
     if (signal.aborted) return;
-    checkTimer = setTimeout(async () => {
+    checkTimer = setTimeout(() => {
       checkAfter(Math.min(thenMs, MAX_CHECK_MS));
-      const newest = await tolerating(userStatus(server, userId, once));
-      if (newest?.latest) accept([newest.latest]);
+      void checkStatus();
     }, waitMs);
   }
 
@@ -123,6 +138,8 @@ export function follow(
       if (message.type === 'subscribed') {
         checkAfter(0, FIRST_CHECK_MS);
         report('live');
+      } else if (message.type === 'alert') {
+        onAlert?.(message.alert);
       } else {
         checkAfter(QUIET_CHECK_MS);
         accept(message.rates);
@@ -143,6 +160,8 @@ export function follow(
       const newest = await tolerating(userStatus(server, userId, once));
       if (newest && !signal.aborted) {
         sequencer = new Sequencer(options.afterSeq ?? newest.seq);
+        erasedSeq = newest.erasedSeq;
+        passOver(erasedSeq);
         unlisten = listen(listener);
         // A callback may have stopped us before `listen` returned.
         if (signal.aborted) unlisten();

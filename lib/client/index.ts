@@ -1,8 +1,12 @@
+export type { Alert, AlertRule } from '../domain/alert.ts';
 export type { Beat, Qrs } from '../domain/beat.ts';
+export type { Hrv } from '../domain/hrv.ts';
 export type { Rate, ResetReason } from '../domain/rate.ts';
+export type { Bucket } from '../domain/summary.ts';
 export type { UserStatus } from '../domain/user-status.ts';
 export { type Client, type ClientOptions, createClient } from './client.ts';
 export { HeartwireClientError } from './errors.ts';
+export type { ExportFormat, ExportPart } from './exporting.ts';
 export type { Following, FollowOptions, FollowStatus } from './following.ts';
 export type { Range, RateQuery } from './reading.ts';
 export type { BeatInput, Sender, SenderOptions } from './sending.ts';

@@ -1,3 +1,4 @@
+import type { Alert } from '../domain/alert.ts';
 import { describeLiveness, type Liveness, liveness } from '../domain/liveness.ts';
 import { DEFAULT_RULE, type Rate } from '../domain/rate.ts';
 import type { Client } from './client.ts';
@@ -21,6 +22,10 @@ export interface HeartEvents {
   onChange(): void;
   /** First the last minute, then every later rate. */
   onRates?(rates: readonly Rate[]): void;
+  onAlert?(alert: Alert): void;
+  /** The socket is up, for the first time or again. */
+  onLive?(): void;
+  onErased?(): void;
   onDenied?(error: HeartwireClientError): void;
 }
 
@@ -44,6 +49,7 @@ export function liveHeart(client: Client, userId: number, events: HeartEvents): 
   function onStatus(next: FollowStatus, error?: HeartwireClientError): void {
     status = next;
     events.onChange();
+    if (next === 'live') events.onLive?.();
     if (error) events.onDenied?.(error);
   }
 
@@ -58,7 +64,13 @@ export function liveHeart(client: Client, userId: number, events: HeartEvents): 
       if ((rates.at(-1)?.seq ?? 0) > user.seq) heardAtMs = Date.now();
       add(rates);
     };
-    following = client.follow(userId, { afterSeq: known.at(-1)?.seq ?? user.seq, onRates, onStatus });
+    const onErased = (throughSeq: number): void => {
+      recent = recent.filter(({ seq }) => seq > throughSeq);
+      events.onErased?.();
+      events.onChange();
+    };
+    const afterSeq = known.at(-1)?.seq ?? user.seq;
+    following = client.follow(userId, { afterSeq, onRates, onStatus, onErased, onAlert: events.onAlert });
   }
 
   async function begin(): Promise<void> {

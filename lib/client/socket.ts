@@ -1,3 +1,4 @@
+import type { Alert } from '../domain/alert.ts';
 import type { Rate } from '../domain/rate.ts';
 import { getJson } from './reading.ts';
 import { pause, retryDelayMs } from './timing.ts';
@@ -20,7 +21,9 @@ export interface SocketOptions extends TransportOptions {
 }
 
 export type UserMessage =
-  { type: 'subscribed'; userId: number } | { type: 'heart-rates'; userId: number; rates: Rate[] };
+  | { type: 'subscribed'; userId: number }
+  | { type: 'heart-rates'; userId: number; rates: Rate[] }
+  | { type: 'alert'; userId: number; alert: Alert };
 type ServerMessage = UserMessage | { type: 'unsubscribed'; userId: number } | { type: 'pong' | 'error' };
 
 export interface Listener {

@@ -15,6 +15,8 @@ export interface RequestPlace {
   index: number;
   /** False if the server supplied the timestamp. */
   deviceTime: boolean;
+  /** When the server took the request. */
+  sentAtMs: number;
 }
 
 export interface ResendMemory {
@@ -24,6 +26,8 @@ export interface ResendMemory {
   /** How many beats of each request have arrived, oldest request first. */
   requests: { fingerprint: number; count: number }[];
 }
+
+export const NO_RESENDS: ResendMemory = { newestMs: -1, beats: [], requests: [] };
 
 /**
  * Not a hash: two different beats with `hri` 0 to 255 get the same fingerprint only if they lie days apart,

@@ -1,5 +1,6 @@
 import { byUser } from './group.ts';
 import type { Rate } from './rate.ts';
+import type { TimeRange } from './time.ts';
 
 const MAX_RUN_LENGTH = 1000;
 export const MINUTE_MS = 60_000;
@@ -51,4 +52,15 @@ export function toRuns(rates: Iterable<Rate>): Run[] {
 
 export function newestFirst(a: Pick<Rate, 'timestamp' | 'seq'>, b: Pick<Rate, 'timestamp' | 'seq'>): number {
   return b.timestamp - a.timestamp || b.seq - a.seq;
+}
+
+export function withoutErased(run: Run, erasedSeq: number): Run {
+  if (run.firstSeq > erasedSeq) return run;
+  return { ...run, firstSeq: erasedSeq + 1, rates: run.rates.slice(erasedSeq + 1 - run.firstSeq) };
+}
+
+/** From the first of their minutes to the last. */
+export function rangeOf(runs: readonly Run[]): TimeRange {
+  const minutes = runs.map(({ minute }) => minute);
+  return { fromMs: Math.min(...minutes) * MINUTE_MS, toMs: (Math.max(...minutes) + 1) * MINUTE_MS };
 }

@@ -1,8 +1,12 @@
+import { MAX_TIMESTAMP_MS } from './beat.ts';
+
 /** From inclusive, to exclusive. */
 export interface TimeRange {
   fromMs: number;
   toMs: number;
 }
+
+export const ALL_TIME: TimeRange = { fromMs: 0, toMs: MAX_TIMESTAMP_MS + 1 };
 
 /** March 1973. Smaller numbers are far more likely to be seconds than milliseconds. */
 export const MIN_EPOCH_MS = 1e11;

@@ -26,12 +26,18 @@ async function untilDone<T>(all: T[], call: (left: T[]) => Promise<T[]>): Promis
 }
 
 /** Consistent reads, in no order; absent items are left out. Keys must be distinct. */
-export async function getAll(table: string, keys: readonly Item[]): Promise<Item[]> {
+export async function getAll(
+  table: string,
+  keys: readonly Item[],
+  ProjectionExpression?: string,
+): Promise<Item[]> {
   const items: Item[] = [];
   await eachLimited(inChunks(keys, 100), CONCURRENT_CALLS, (chunk) =>
     untilDone(chunk, async (Keys) => {
       const reply = await dynamo.send(
-        new BatchGetItemCommand({ RequestItems: { [table]: { Keys, ConsistentRead: true } } }),
+        new BatchGetItemCommand({
+          RequestItems: { [table]: { Keys, ConsistentRead: true, ProjectionExpression } },
+        }),
       );
       items.push(...(reply.Responses?.[table] ?? []));
       return reply.UnprocessedKeys?.[table]?.Keys ?? [];
@@ -47,6 +53,15 @@ export async function writeAll(table: string, writes: readonly WriteRequest[]): 
       const reply = await dynamo.send(new BatchWriteItemCommand({ RequestItems: { [table]: left } }));
       return reply.UnprocessedItems?.[table] ?? [];
     }),
+  );
+}
+
+export function deleteAll(table: string, items: readonly Item[], keyNames: readonly string[]): Promise<void> {
+  const keyOf = (item: Item): Item =>
+    Object.fromEntries(Object.entries(item).filter(([name]) => keyNames.includes(name)));
+  return writeAll(
+    table,
+    items.map((item) => ({ DeleteRequest: { Key: keyOf(item) } })),
   );
 }
 

@@ -12,7 +12,7 @@ export const dynamo: DynamoDBClient = new DynamoDBClient({
   requestHandler: { connectionTimeout: 2000, requestTimeout: 5000, throwOnRequestTimeout: true },
 });
 
-export function tableName(table: 'state' | 'history' | 'sockets'): string {
+export function tableName(table: 'state' | 'history' | 'sockets' | 'alerts'): string {
   return requiredText('TABLE_PREFIX') + table;
 }
 
@@ -41,15 +41,24 @@ export function numberIn(item: Item | undefined, name: string): number | undefin
   return text === undefined ? undefined : Number(text);
 }
 
-/** An item's packed data. A format from a later release is refused rather than misread or overwritten. */
-export function dataIn(item: Item, version: number): Buffer {
-  const bytes = item.data?.B;
-  if (numberIn(item, 'v') !== version || !bytes) {
+/** A format from a later release is refused rather than misread or overwritten. */
+export function requireVersion(item: Item, version: number): void {
+  if (numberIn(item, 'v') !== version) {
     throw new HeartwireError(
       `a stored item has format ${item.v?.N}, and this release reads format ${version}`,
     );
   }
+}
+
+export function dataIn(item: Item, version: number): Buffer {
+  requireVersion(item, version);
+  const bytes = item.data?.B ?? new Uint8Array();
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** For a sort key: fixed widths make the order of text the order of numbers. */
+export function sortable(value: number, digits: number): string {
+  return value.toString(16).padStart(digits, '0');
 }
 
 /** DynamoDB's TTL takes seconds. */

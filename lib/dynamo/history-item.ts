@@ -1,16 +1,11 @@
 import avro from 'avsc';
 import schema from '../../schemas/internal/history-run.avsc';
 import { MINUTE_MS, type Run } from '../domain/runs.ts';
-import { dataIn, expiryValue, type Item, numberIn, numberValue } from './client.ts';
+import { dataIn, expiryValue, type Item, numberIn, numberValue, sortable } from './client.ts';
 import { type PackedRate, packRate, unpackRate } from './packed-rate.ts';
 
 const VERSION = 1;
 const type = avro.Type.forSchema(schema);
-
-/** Fixed widths make text order the order of numbers. */
-export function sortable(value: number, digits: number): string {
-  return value.toString(16).padStart(digits, '0');
-}
 
 // The sort key: minute (9 hex digits) . first seq (14) . last seq (14)
 export function minutePrefix(minute: number): string {

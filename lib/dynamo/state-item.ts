@@ -18,6 +18,7 @@ interface PackedState {
   window: readonly number[];
   latest: PackedRate | null;
   applied: readonly Position[];
+  erasedAtMs: number | null;
   newestMs: number;
   beats: Buffer;
   requests: Buffer;
@@ -32,7 +33,7 @@ export interface StoredState {
 
 const type = avro.Type.forSchema(schema);
 
-function pack({ track, applied, resends }: UserState): Buffer {
+function pack({ track, applied, resends, erased }: UserState): Buffer {
   const beats = Buffer.allocUnsafe(resends.beats.length * FINGERPRINT_BYTES);
   resends.beats.forEach((fingerprint, i) => {
     beats.writeUIntBE(fingerprint, i * FINGERPRINT_BYTES, FINGERPRINT_BYTES);
@@ -44,7 +45,16 @@ function pack({ track, applied, resends }: UserState): Buffer {
   });
   const latest = track.latest && packRate(track.latest, 0);
   const { seq, window } = track;
-  const packed: PackedState = { seq, window, latest, applied, newestMs: resends.newestMs, beats, requests };
+  const packed: PackedState = {
+    seq,
+    window,
+    latest,
+    applied,
+    erasedAtMs: erased?.atMs ?? null,
+    newestMs: resends.newestMs,
+    beats,
+    requests,
+  };
   let data = type.toBuffer(packed);
   // Only a long window together with a dozen lanes gets here. The least recently used lanes make room.
   while (data.length > MAX_DATA_BYTES && packed.applied.length > 1) {
@@ -54,8 +64,9 @@ function pack({ track, applied, resends }: UserState): Buffer {
   return data;
 }
 
-function unpack(data: Buffer, userId: number): UserState {
-  const { seq, window, latest, applied, newestMs, beats, requests }: PackedState = type.fromBuffer(data);
+function unpack(data: Buffer, userId: number, erasedSeq: number): UserState {
+  const { seq, window, latest, applied, erasedAtMs, newestMs, beats, requests }: PackedState =
+    type.fromBuffer(data);
   const resends: UserState['resends'] = { newestMs, beats: [], requests: [] };
   for (let at = 0; at < beats.length; at += FINGERPRINT_BYTES) {
     resends.beats.push(beats.readUIntBE(at, FINGERPRINT_BYTES));
@@ -64,7 +75,13 @@ function unpack(data: Buffer, userId: number): UserState {
     const fingerprint = requests.readUIntBE(at, FINGERPRINT_BYTES);
     resends.requests.push({ fingerprint, count: requests.readUInt16BE(at + FINGERPRINT_BYTES) });
   }
-  return { track: { seq, window, latest: latest && unpackRate(latest, 0, userId, seq) }, applied, resends };
+  const erased = erasedAtMs === null ? null : { seq: erasedSeq, atMs: erasedAtMs };
+  return {
+    track: { seq, window, latest: latest && unpackRate(latest, 0, userId, seq) },
+    applied,
+    resends,
+    erased,
+  };
 }
 
 export function toStateItem({ userId, revision, state }: StoredState): Item {
@@ -73,11 +90,16 @@ export function toStateItem({ userId, revision, state }: StoredState): Item {
     v: numberValue(VERSION),
     rev: numberValue(revision),
     data: { B: pack(state) },
+    ...(state.erased && { erased: numberValue(state.erased.seq) }),
     ...(state.track.latest && { listed: { S: LISTED } }),
   };
 }
 
 export function fromStateItem(item: Item): StoredState {
   const userId = numberIn(item, 'userId') ?? 0;
-  return { userId, revision: numberIn(item, 'rev') ?? 0, state: unpack(dataIn(item, VERSION), userId) };
+  return {
+    userId,
+    revision: numberIn(item, 'rev') ?? 0,
+    state: unpack(dataIn(item, VERSION), userId, numberIn(item, 'erased') ?? 0),
+  };
 }

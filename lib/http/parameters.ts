@@ -1,7 +1,6 @@
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
 import { MAX_TIMESTAMP_MS, MAX_USER_ID } from '../domain/beat.ts';
-import type { RateCursor } from '../domain/rate-page.ts';
-import type { TimeRange } from '../domain/time.ts';
+import { ALL_TIME, type TimeRange } from '../domain/time.ts';
 import { Problem } from './problem.ts';
 import { toEpochMs } from './values.ts';
 
@@ -64,13 +63,13 @@ export function rangeParameters(
     // No upper end: a watch whose clock runs fast must still see its rates.
     return {
       fromMs: Math.max(0, nowMs - (seconds ?? defaultSeconds) * 1000 + 1),
-      toMs: MAX_TIMESTAMP_MS + 1,
+      toMs: ALL_TIME.toMs,
     };
   }
   if (seconds !== undefined) {
     throw new Problem(400, 'Give lastNSeconds, or from and to, but not both.', { field: 'lastNSeconds' });
   }
-  const range = { fromMs: fromMs ?? 0, toMs: toMs ?? MAX_TIMESTAMP_MS + 1 };
+  const range = { fromMs: fromMs ?? 0, toMs: toMs ?? ALL_TIME.toMs };
   if (range.fromMs > range.toMs) throw new Problem(400, 'from must not be after to.', { field: 'from' });
   return range;
 }
@@ -80,14 +79,9 @@ export function pinnedRange({ fromMs }: TimeRange): Record<string, string | null
   return { lastNSeconds: null, from: new Date(fromMs).toISOString() };
 }
 
-export function cursorParameter(event: APIGatewayProxyEventV2): RateCursor | null {
+export function cursorParameter(event: APIGatewayProxyEventV2, pattern: RegExp): RegExpExecArray | undefined {
   const text = event.queryStringParameters?.cursor;
-  if (text === undefined) return null;
-  const match = /^(\d{1,15})_(\d{1,16})$/.exec(text);
-  if (!match) throw new Problem(400, 'cursor must come from a Link header.', { field: 'cursor' });
-  return { timestamp: Number(match[1]), seq: Number(match[2]) };
-}
-
-export function cursorText({ timestamp, seq }: RateCursor): string {
-  return `${timestamp}_${seq}`;
+  const match = text === undefined ? undefined : pattern.exec(text);
+  if (match === null) throw new Problem(400, 'cursor must come from a Link header.', { field: 'cursor' });
+  return match;
 }

@@ -7,6 +7,7 @@ export interface Reply {
   isBase64Encoded?: boolean;
 }
 
+export const ACCEPTED: Reply = { statusCode: 202 };
 export const NO_CONTENT: Reply = { statusCode: 204 };
 
 export function json(value: unknown, headers: Record<string, string> = {}): Reply {
@@ -33,4 +34,10 @@ export function urlWith(
 
 export function nextLink(url: string | null | undefined): Record<string, string> {
   return url ? { link: `<${url}>; rel="next"` } : {};
+}
+
+/** Says when a page must end though it is not full, well before API Gateway's 30 seconds. */
+export function pageTimer(limitMs = 10_000): () => boolean {
+  const deadlineMs = Date.now() + limitMs;
+  return () => Date.now() > deadlineMs;
 }

@@ -13,7 +13,8 @@ export function arrivalsOf(deliveries: readonly Delivery<Beat>[]): TracedArrival
   const arrivals: TracedArrival[] = [];
   for (const { record, envelope, value } of deliveries) {
     const beat = value ?? envelope.rejected;
-    if (!beat || beat.userId <= 0) continue;
+    const userId = beat?.userId ?? envelope.erase ?? 0;
+    if (userId <= 0) continue;
     // A record that is put back has been overtaken since, and its first position would pass for a repeat.
     const position = (wasRedriven(record) ? null : envelope.position) ?? {
       lane: laneOf('valid', record.partition),
@@ -21,7 +22,7 @@ export function arrivalsOf(deliveries: readonly Delivery<Beat>[]): TracedArrival
       receivedAtMs: record.timestamp,
     };
     arrivals.push({
-      userId: beat.userId,
+      userId,
       beat,
       position,
       place: envelope.place,

@@ -2,10 +2,14 @@ import { createHash } from 'node:crypto';
 import { beatCodec } from '../avro/beats.ts';
 import type { Beat } from '../domain/beat.ts';
 import { byUser } from '../domain/group.ts';
+import { laneOf, type Position } from '../domain/positions.ts';
 import { FINGERPRINT_BYTES } from '../domain/resends.ts';
 import { envelopeHeader } from './envelope.ts';
-import { type OutgoingRecord, userKey } from './records.ts';
+import { type OutgoingRecord, type Receipt, userKey } from './records.ts';
 import { topicName } from './topics.ts';
+
+/** For a route: leaves time to answer 503 within five seconds. */
+export const PUBLISH_LIMIT_MS = 4000;
 
 export interface PostedBeat extends Beat {
   deviceTime: boolean;
@@ -24,6 +28,7 @@ export async function beatRecords(
   requestId: string,
 ): Promise<OutgoingRecord[]> {
   const topic = topicName('beats');
+  const sentAtMs = Date.now();
   const encode = await beatCodec.encoder(topic);
   return [...byUser(beats)].flatMap(([userId, own]) => {
     const key = userKey(userId);
@@ -32,8 +37,34 @@ export async function beatRecords(
     const untimed = { fingerprint: fingerprintOf(requestId), count: 0 };
     return own.map((beat) => {
       const group = beat.deviceTime ? timed : untimed;
-      const place = { fingerprint: group.fingerprint, index: group.count++, deviceTime: beat.deviceTime };
+      const place = {
+        fingerprint: group.fingerprint,
+        index: group.count++,
+        deviceTime: beat.deviceTime,
+        sentAtMs,
+      };
       return { topic, key, value: encode(beat), headers: [envelopeHeader({ requestId, place })] };
     });
   });
+}
+
+/** Goes the same way as the user's beats, which is what orders it among them. */
+export function erasureRecord(userId: number, requestId: string): OutgoingRecord {
+  const place = { fingerprint: 0, index: 0, deviceTime: false, sentAtMs: Date.now() };
+  const headers = [envelopeHeader({ requestId, place, erase: userId })];
+  return { topic: topicName('beats'), key: userKey(userId), value: null, headers };
+}
+
+/** Where the last beat of each user who gets rates was stored. */
+export function lastPositions(
+  records: readonly OutgoingRecord[],
+  receipts: readonly Receipt[],
+): Map<number, Position> {
+  const positions = new Map<number, Position>();
+  receipts.forEach(({ partition, offset, timestamp }, i) => {
+    const userId = Number(records[i]?.key?.readBigInt64BE());
+    if (userId > 0)
+      positions.set(userId, { lane: laneOf('beats', partition), offset, receivedAtMs: timestamp });
+  });
+  return positions;
 }

@@ -12,15 +12,16 @@ export interface Envelope {
   place: RequestPlace | null;
   position: Position | null;
   rejected: Beat | null;
+  erase: number | null;
 }
 
 export const ENVELOPE_HEADER = 'heartwire.v1';
 const type = avro.Type.forSchema(schema);
-const FOREIGN: Envelope = { requestId: '', place: null, position: null, rejected: null };
+const FOREIGN: Envelope = { requestId: '', place: null, position: null, rejected: null, erase: null };
 
 export function envelopeHeader(parts: Partial<Envelope>): Header {
-  const { requestId = '', place = null, position = null, rejected = null } = parts;
-  return [ENVELOPE_HEADER, encodeSmall(type, { requestId, place, position, rejected })];
+  const { requestId = '', place = null, position = null, rejected = null, erase = null } = parts;
+  return [ENVELOPE_HEADER, encodeSmall(type, { requestId, place, position, rejected, erase })];
 }
 
 /** A foreign producer's record has an empty envelope. */

@@ -5,6 +5,8 @@ export const TOPICS = {
   valid: 'heart-beats-valid',
   invalid: 'heart-beats-invalid',
   rates: 'heart-rates',
+  alerts: 'heart-alerts',
+  erasures: 'heart-erasures',
   deadLetters: 'heart-dead-letters',
 } as const;
 

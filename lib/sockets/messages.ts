@@ -1,3 +1,4 @@
+import { type Alert, alertOf } from '../domain/alert.ts';
 import { MAX_USER_ID } from '../domain/beat.ts';
 import { inChunksByWeight } from '../domain/group.ts';
 import type { Rate } from '../domain/rate.ts';
@@ -43,4 +44,8 @@ export function rateMessages(userId: number, rates: readonly Rate[]): string[] {
   return inChunksByWeight(texts, MAX_RATES_BYTES, (text) => text.length + 1).map(
     (chunk) => `{"type":"heart-rates","userId":${userId},"rates":[${chunk.join(',')}]}`,
   );
+}
+
+export function alertMessages(userId: number, alerts: readonly Alert[]): string[] {
+  return alerts.map((alert) => JSON.stringify({ type: 'alert', userId, alert: alertOf(alert) }));
 }

@@ -88,6 +88,13 @@ const ROUTES = {
   'GET /users': ['read', 200],
   'GET /users/{userId}/heart-rates': ['read', 200],
   'GET /users/{userId}': ['read', 200],
+  'GET /users/{userId}/heart-rates/summary': ['read', 200],
+  'GET /users/{userId}/hrv': ['read', 200],
+  'GET /users/{userId}/alerts': ['read', 200],
+  'PUT /users/{userId}/alert-rule': ['manage', 200, { above: 150 }],
+  'GET /users/{userId}/alert-rule': ['manage', 200],
+  'DELETE /users/{userId}/alert-rule': ['manage', 204],
+  'DELETE /users/{userId}': ['manage', 202],
   'GET /': [null, 200],
   'GET /assets/{asset}': [null, 404],
   'GET /config': [null, 200],
@@ -138,6 +145,18 @@ describe('a token for one user', () => {
     ]);
     expect(reply).toMatchObject({ status: 403, body: { field: 'userId', index: 2 } });
     expect(await broker.ranges('heart-beats')).toEqual(before);
+  });
+
+  it('gets a rate in the reply to its beat only if it may read', async () => {
+    const post = async (scope) =>
+      (
+        await apiOf(stack, await hs({ users: [41], scope })).request(
+          'POST',
+          '/heart-beats?wait=true',
+          steady(41, 1),
+        )
+      ).status;
+    expect([await post('write'), await post('write read')]).toEqual([403, 200]);
   });
 
   it('stops receiving on its socket when it expires', async () => {

@@ -162,6 +162,23 @@ describe('following', () => {
     expect(seen.gaps).toEqual([[1, 4]]);
   });
 
+  it('carries on over an erasure that it slept through', async () => {
+    const link = await tcpProxy(stack.websocket);
+    const client = clientWith({ websocketUrl: link.url });
+    const userId = newUser();
+    const erasures = [];
+    const seen = await following(client, userId, { onErased: (seq) => erasures.push(seq) });
+    expect(await client.sendAndWait(steady(userId, 2))).toMatchObject([{ seq: 2 }]);
+    await expect.poll(() => seen.rates.length).toBe(2);
+    link.deafen();
+    await client.send(steady(userId, 3, T0 + 2000));
+    await client.erase(userId);
+    await client.sendAndWait(steady(userId, 2, T0 + 5000));
+    link.cut();
+    await expect.poll(() => seen.rates.map(({ seq }) => seq)).toEqual([1, 2, 6, 7]);
+    expect([seen.gaps, erasures]).toEqual([[[3, 5]], [5]]);
+  });
+
   it('is what heartwire watch prints, as JSON lines, when piped', async () => {
     const userId = newUser();
     const { child, output, done } = spawnCli(['watch', userId, '--url', stack.http]);

@@ -1,6 +1,7 @@
 import { describe, expect, inject, it } from 'vitest';
 import { apiOf } from '../support/api.ts';
 import { newUser, steady, T0 } from '../support/beats.ts';
+import { modelRates } from '../support/model.ts';
 import { brokerOf } from '../support/topics.ts';
 
 const stack = inject('stack');
@@ -60,6 +61,17 @@ describe('POST /heart-beats', () => {
     await api.send([]);
     await api.send(steady(userId, 5000));
     expect((await api.history(userId, 5000)).at(-1)).toMatchObject({ userId, seq: 5000 });
+  });
+
+  it("with wait=true answers with each user's newest rate, also to a resend", async () => {
+    const [first, second] = [newUser(), newUser()];
+    const beats = [...steady(first, 9), ...steady(second, 2), { userId: -1, hri: 70, qrs: 'N' }];
+    const newest = [modelRates(steady(first, 9))[8], modelRates(steady(second, 2))[1]];
+    for (let i = 0; i < 2; i++)
+      expect(await api.request('POST', '/heart-beats?wait=true', beats)).toMatchObject({
+        status: 200,
+        body: newest,
+      });
   });
 
   const second = (change) => [good, { ...good, ...change }];

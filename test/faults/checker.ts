@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
+import { alertCodec } from '../../lib/avro/alerts.ts';
 import { rateCodec } from '../../lib/avro/rates.ts';
 import { apiOf } from '../support/api.ts';
-import { modelRates } from '../support/model.ts';
+import { modelAlerts, modelRates } from '../support/model.ts';
 import { readTopic } from '../support/topics.ts';
 
 /** Holds one user's history against what the user's device sent and was told. */
@@ -24,8 +25,28 @@ export function checkUser({ timed, sent, unsure }, history) {
   return { lost, doubled, wrong };
 }
 
+/** Episodes that are missing, extra or different in the list, and on the topic any that should not be at all. */
+async function countWrongAlerts({ stack, broker }, users, histories) {
+  const idOf = ({ userId, kind, startedAt }) => `${userId} ${kind} ${startedAt}`;
+  const expected = users.flatMap(({ userId, rule }) =>
+    rule ? modelAlerts(histories.get(userId), rule) : [],
+  );
+  if (expected.length === 0) throw new Error('No episode was due, so alerts were not put to the test');
+  const listed = [];
+  for (const { userId } of users)
+    listed.push(...(await apiOf(stack).pages(`/users/${userId}/alerts?from=0`)).flat());
+  const missing = expected.filter((alert) => !listed.some((each) => isDeepStrictEqual(each, alert))).length;
+  const decode = await alertCodec.decoder([]);
+  const ids = new Set(expected.map(idOf));
+  const strays = (await readTopic(broker, 'heart-alerts')).filter(
+    ({ value }) => !ids.has(idOf(decode(value))),
+  );
+  return missing + Math.abs(listed.length - expected.length) + strays.length;
+}
+
 /** Also reads heart-rates: a repeated `seq` is allowed there, but a different rate under it is not. */
-export async function check({ stack, broker }, users) {
+export async function check(world, users) {
+  const { stack, broker } = world;
   const verdict = { lost: 0, doubled: 0, wrong: 0 };
   const histories = new Map();
   for (const user of users) {
@@ -38,5 +59,6 @@ export async function check({ stack, broker }, users) {
     const rate = decode(value);
     if (!isDeepStrictEqual(rate, histories.get(rate.userId)[rate.seq - 1])) verdict.wrong += 1;
   }
-  return { ...verdict, deadLetters: (await readTopic(broker, 'heart-dead-letters')).length };
+  const wrongAlerts = await countWrongAlerts(world, users, histories);
+  return { ...verdict, wrongAlerts, deadLetters: (await readTopic(broker, 'heart-dead-letters')).length };
 }

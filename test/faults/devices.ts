@@ -7,6 +7,9 @@ export const USERS = 56;
 const UNTIMED_USERS = 6;
 const MAX_BEATS_A_USER = 6000;
 
+/** For every third user. The beats' medians wander across both bounds all the time. */
+const RULE = { above: 125, below: 100, forSeconds: 2 };
+
 /** Unlike each of the user's other beats, so that the checker can tell them apart. */
 function nextBeat({ userId, timed, sent }, random) {
   if (!timed) return { userId, hri: sent.length % 251, qrs: 'NAVFP'[Math.floor(sent.length / 251)] };
@@ -35,6 +38,7 @@ export function devices(http, seed) {
       random: seeded(`${seed}/${userId}`),
       sent: [],
       unsure: new Set(),
+      rule: userId % 3 === 0 ? RULE : null,
     };
   });
   const counts = { refused: 0, resent: 0 };

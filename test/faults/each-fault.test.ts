@@ -39,6 +39,19 @@ describe('each beat counts once', () => {
 });
 
 describe('ingest', () => {
+  it('answers 202 to wait=true while DynamoDB is out, and the beat still counts', async () => {
+    const world = await proxiedWorld();
+    const api = apiOf(world.stack);
+    await world.dynamoProxy.during(
+      () => Promise.reject(),
+      async () => {
+        expect((await api.request('POST', '/heart-beats?wait=true', steady(1, 1))).status).toBe(202);
+        expect((await api.get('/health')).body).toMatchObject({ status: 503, dependency: 'DynamoDB' });
+      },
+    );
+    expect(await api.history(1, 1)).toHaveLength(1);
+  });
+
   it('asks all replicas, answers 503 within 5 s while the broker is down, and recovers by itself', async () => {
     const world = await proxiedWorld();
     const api = apiOf(world.stack);

@@ -13,7 +13,7 @@ import { drained } from './world.ts';
 
 // Each fault lasts until it has been seen to strike, so none can pass by missing.
 const STRIKE_LIMIT_MS = 240_000;
-const SOURCES = { validate: TOPICS.beats, compute: TOPICS.valid, persist: TOPICS.rates };
+const SOURCES = { validate: TOPICS.beats, compute: TOPICS.valid, persist: TOPICS.rates, alert: TOPICS.rates };
 
 /** `strike` answers in DynamoDB's place for a share of the calls that `applies` picks. */
 const atDynamo = (applies, strike, { share = 0.4, times = 25 } = {}) =>
@@ -91,6 +91,11 @@ async function whileIdle({ world, watches }, work) {
 export const MIXABLE = {
   'a function fails between publishing and saving': atDynamo(savesState, () =>
     refusal(400, 'AccessDeniedException'),
+  ),
+  'alert fails between publishing and saving': atDynamo(
+    ({ operation }) => operation === 'UpdateItem',
+    () => refusal(400, 'AccessDeniedException'),
+    { times: 10 },
   ),
   'a save succeeds but its answer is lost': atDynamo(savesState, (call, pass) =>
     pass(call).then(() => Promise.reject()),

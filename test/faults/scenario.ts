@@ -1,11 +1,12 @@
 import { onTestFinished } from 'vitest';
+import { apiOf } from '../support/api.ts';
 import { until } from '../support/processes.ts';
 import { seeded } from '../support/random.ts';
 import { check } from './checker.ts';
 import { devices } from './devices.ts';
 import { drained } from './world.ts';
 
-export const CLEAN = { lost: 0, doubled: 0, wrong: 0, deadLetters: 0 };
+export const CLEAN = { lost: 0, doubled: 0, wrong: 0, wrongAlerts: 0, deadLetters: 0 };
 
 /** Sends beats before, during and after `trouble`, then checks all of history. */
 export async function endure(world, seed, trouble) {
@@ -14,6 +15,9 @@ export async function endure(world, seed, trouble) {
     const goal = watches.acknowledged() + count;
     return until('beats to be acknowledged', () => watches.acknowledged() >= goal, 180_000);
   };
+  for (const { userId, rule } of watches.users) {
+    if (rule) await apiOf(world.stack).request('PUT', `/users/${userId}/alert-rule`, rule);
+  }
   watches.start();
   onTestFinished(() => void watches.stop().catch(() => {}));
   await traffic();

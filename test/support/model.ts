@@ -17,3 +17,52 @@ export function modelRates(beats) {
     return { userId, value, timestamp, isReset: resetReason !== null, resetReason, seq: i + 1, hri, qrs };
   });
 }
+
+/** Episodes found by looking ahead through the whole list, where the product goes rate by rate. */
+export function modelAlerts(rates, { above = Infinity, below = -Infinity, forSeconds }) {
+  const side = ({ value }) =>
+    value === null ? 'none' : value > above ? 'high' : value < below ? 'low' : 'inside';
+  const alerts = [];
+  for (let start = 0; start < rates.length; start++) {
+    const { userId, timestamp: startedAt } = rates[start];
+    const kind = side(rates[start]);
+    if (kind !== 'high' && kind !== 'low') continue;
+    let end = start;
+    while (end < rates.length && side(rates[end]) === kind) end++;
+    if (rates[end - 1].timestamp - startedAt >= forSeconds * 1000) {
+      while (end < rates.length && [kind, 'none'].includes(side(rates[end]))) end++;
+      const values = rates.slice(start, end).flatMap(({ value }) => value ?? []);
+      alerts.push({
+        userId,
+        kind,
+        startedAt,
+        endedAt: rates[end]?.timestamp ?? null,
+        peak: (kind === 'high' ? Math.max : Math.min)(...values),
+      });
+    }
+    start = end - 1;
+  }
+  return alerts;
+}
+
+export function modelSummary(rates, stepSeconds) {
+  const startOf = ({ timestamp }) => Math.floor(timestamp / stepSeconds / 1000) * stepSeconds * 1000;
+  return [...new Set(rates.map(startOf))]
+    .sort((a, b) => a - b)
+    .map((timestamp) => {
+      const own = rates.filter((rate) => startOf(rate) === timestamp);
+      const values = own.flatMap(({ value }) => value ?? []);
+      const figures = {
+        min: Math.min(...values),
+        max: Math.max(...values),
+        mean: values.reduce((a, b) => a + b, 0) / values.length,
+      };
+      const resets = own.filter(({ isReset }) => isReset).length;
+      return {
+        timestamp,
+        count: values.length,
+        resets,
+        ...(values.length > 0 ? figures : { min: null, max: null, mean: null }),
+      };
+    });
+}

@@ -1,5 +1,6 @@
 import type { Rate } from '../../lib/client/index.ts';
-import { type LiveHeart, liveHeart } from '../../lib/client/live-heart.ts';
+import { type HeartEvents, type LiveHeart, liveHeart } from '../../lib/client/live-heart.ts';
+import { Episodes } from '../alerts.ts';
 import type { App } from '../app.ts';
 import { h, svgPath } from '../dom.ts';
 import { readout } from '../readout.ts';
@@ -41,15 +42,25 @@ export function tile({ client, notice }: App, userId: number): Tile {
     display.rate,
     svg,
     display.badge,
+    display.flag,
   );
+  const episodes = new Episodes();
   let heart: LiveHeart | undefined;
 
   function refresh(): void {
     const state = heart?.state(Date.now()) ?? { kind: 'connecting', label: 'Connecting' };
-    display.show(state);
+    display.show(state, episodes.open);
     svg.dataset.state = state.kind;
     path.setAttribute('d', sparkline(heart?.recent ?? [], Date.now()));
   }
+
+  const events: HeartEvents = {
+    onChange: refresh,
+    onDenied: notice,
+    onAlert: (alert) => episodes.add([alert]),
+    onErased: () => episodes.clear(),
+    onLive: () => void episodes.refresh(client.alerts(userId)).catch(notice),
+  };
 
   refresh();
   return {
@@ -58,7 +69,7 @@ export function tile({ client, notice }: App, userId: number): Tile {
     setVisible(visible) {
       if (visible === Boolean(heart)) return;
       heart?.stop();
-      heart = visible ? liveHeart(client, userId, { onChange: refresh, onDenied: notice }) : undefined;
+      heart = visible ? liveHeart(client, userId, events) : undefined;
       refresh();
     },
   };

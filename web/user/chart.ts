@@ -1,7 +1,8 @@
 import uPlot from 'uplot';
+import type { Alert } from '../../lib/client/index.ts';
 import { h, setText } from '../dom.ts';
 import { when } from '../format.ts';
-import { colour, drawMarks, FONT } from './marks.ts';
+import { colour, drawMarks, FONT, shadeEpisodes } from './marks.ts';
 import { type Plot, ratePlot } from './plot.ts';
 
 const MIN_DRAG_PX = 6;
@@ -10,7 +11,7 @@ const DAY_MS = 86_400_000;
 
 export interface Chart {
   element: HTMLElement;
-  draw(plot: Plot, bounds: { from: number; to: number }): void;
+  draw(plot: Plot, bounds: { from: number; to: number }, alerts: readonly Alert[]): void;
 }
 
 /** In steps of five and at least twenty high, so that the axis does not twitch with each beat. */
@@ -31,6 +32,12 @@ function tickLabel(timestamp: number, stepMs: number): string {
   });
 }
 
+function lonePoints(values: Plot['values']): number[] {
+  return [...values.keys()].filter(
+    (i) => values[i] !== null && (values[i - 1] ?? values[i + 1] ?? null) === null,
+  );
+}
+
 export function createChart(onZoom: (from: number, to: number) => void, signal: AbortSignal): Chart {
   const canvas = h('div', {
     class: 'plot',
@@ -39,6 +46,8 @@ export function createChart(onZoom: (from: number, to: number) => void, signal: 
   });
   const pointer = h('p', { class: 'pointer', 'aria-hidden': 'true' });
   let plot = ratePlot([]);
+  let alerts: readonly Alert[] = [];
+  const edge = { stroke: 'transparent', points: { show: false } };
   let bounds = { from: Date.now() - 60_000, to: Date.now() };
   const axis = {
     stroke: () => colour('muted'),
@@ -83,16 +92,30 @@ export function createChart(onZoom: (from: number, to: number) => void, signal: 
       ],
       series: [
         {},
+        edge,
+        edge,
         {
           stroke: () => colour('accent'),
-          fill: () => colour('accent-wash'),
+          fill: () => (plot.summary ? 'transparent' : colour('accent-wash')),
           width: 2,
-          points: { show: false },
+          // A value between two breaks would otherwise not show at all.
+          points: {
+            show: false,
+            size: 5,
+            fill: () => colour('accent'),
+            filter: () => lonePoints(plot.values),
+          },
         },
       ],
-      hooks: { draw: [(own) => drawMarks(own, plot)], setCursor: [describePointer], setSelect: [zoom] },
+      bands: [{ series: [1, 2], fill: () => colour('accent-band') }],
+      hooks: {
+        drawClear: [(own) => shadeEpisodes(own, alerts)],
+        draw: [(own) => drawMarks(own, plot)],
+        setCursor: [describePointer],
+        setSelect: [zoom],
+      },
     },
-    [[], []],
+    [[], [], [], []],
     canvas,
   );
 
@@ -108,10 +131,16 @@ export function createChart(onZoom: (from: number, to: number) => void, signal: 
 
   return {
     element: h('div', { class: 'chart' }, canvas, pointer),
-    draw(newPlot, newBounds) {
-      [plot, bounds] = [newPlot, newBounds];
+    draw(newPlot, newBounds, newAlerts) {
+      [plot, bounds, alerts] = [newPlot, newBounds, newAlerts];
+      const none = plot.values.map(() => null);
       chart.batch(() => {
-        chart.setData([plot.timestamps, plot.values]);
+        chart.setData([
+          plot.timestamps,
+          plot.summary?.highs ?? none,
+          plot.summary?.lows ?? none,
+          plot.values,
+        ]);
         chart.setScale('x', { min: bounds.from, max: bounds.to });
       });
     },

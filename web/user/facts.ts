@@ -36,6 +36,17 @@ export function plotFacts(): { element: HTMLElement; show(plot: Plot): void } {
         ...[min, mean, max].map((bpm) => (bpm === undefined ? '–' : `${Math.round(bpm)} bpm`)),
         plot.beats.toLocaleString('en-US'),
       ]);
+      ectopics.className = plot.summary ? 'key band' : 'key ectopic';
+      if (plot.summary) {
+        const { stepMs, resets: count } = plot.summary;
+        const step = stepMs < 60_000 ? `${stepMs / 1000} s` : `${stepMs / 60_000} min`;
+        setText(
+          ectopics,
+          `Each point is the mean of ${step}, in a band from the lowest to the highest. Only beats with a value count. Zoom in for single beats.`,
+        );
+        setText(resets, counted(count, 'reset'));
+        return;
+      }
       setText(
         ectopics,
         `${counted(plot.ectopics.length, 'ectopic beat')} (A supraventricular, V ventricular, F fusion)`,

@@ -1,15 +1,19 @@
 import { HeartwireClientError } from '../../lib/client/index.ts';
 import { liveHeart } from '../../lib/client/live-heart.ts';
 import { pause } from '../../lib/client/timing.ts';
+import { Episodes } from '../alerts.ts';
 import type { App } from '../app.ts';
 import { every, h, setText } from '../dom.ts';
 import { messageOf, when } from '../format.ts';
 import { readout } from '../readout.ts';
-import { boundsOf, navigate, type Span, userLink } from '../route.ts';
+import { boundsOf, navigate, rangeOf, type Span, userLink } from '../route.ts';
+import { alertPanel } from './alert-panel.ts';
 import { createChart } from './chart.ts';
+import { dataPanel } from './data-panel.ts';
 import { plotFacts } from './facts.ts';
+import { hrvPanel } from './hrv-panel.ts';
 import { spanPicker } from './span-picker.ts';
-import { rateTimeline, type Timeline } from './timeline.ts';
+import { type Timeline, timelineFor } from './timeline.ts';
 
 const FRAME_MS = 250;
 const RETRY_MS = 3000;
@@ -21,7 +25,11 @@ export interface UserPage {
   show(span: Span): void;
 }
 
-export function userPage({ client, signal, notice }: App, userId: number, firstSpan: Span): UserPage {
+export function userPage(app: App, userId: number, firstSpan: Span): UserPage {
+  const { client, signal, notice } = app;
+  const episodes = new Episodes();
+  const alerts = alertPanel(app, userId);
+  const hrv = hrvPanel(app, userId);
   const display = readout();
   const picker = spanPicker(userId);
   const facts = plotFacts();
@@ -37,13 +45,14 @@ export function userPage({ client, signal, notice }: App, userId: number, firstS
   let drawnAtMs = 0;
 
   function draw(): void {
-    if (!timeline) return;
+    if (!timeline || signal.aborted) return;
     drawnAtMs = Date.now();
     const plot = timeline.plot(drawnAtMs);
     const bounds = boundsOf(span, drawnAtMs);
     // A device's clock may run ahead of ours.
     if ('lastSeconds' in span) bounds.to = Math.max(bounds.to, plot.timestamps.at(-1) ?? 0);
-    chart.draw(plot, bounds);
+    chart.draw(plot, bounds, episodes.within(bounds));
+    alerts.show(episodes.within(bounds));
     facts.show(plot);
     const latest = heart.recent.at(-1)?.timestamp;
     const empty = plot.timestamps.length === 0;
@@ -62,8 +71,28 @@ export function userPage({ client, signal, notice }: App, userId: number, firstS
       latestLink.href = userLink(userId, { from: Math.max(0, latest - LATEST_SPAN_MS), to: latest + 1000 });
   }
 
+  const showState = (): void => display.show(heart.state(Date.now()), episodes.open);
+
+  /** Those of the span, and the one that is open now. */
+  function loadEpisodes(): void {
+    const ranges = 'from' in span ? [span, {}] : [rangeOf(span)];
+    const answer = Promise.all(ranges.map((range) => client.alerts(userId, range))).then((lists) =>
+      lists.flat(),
+    );
+    episodes.refresh(answer).then(draw, notice);
+  }
+
   const heart = liveHeart(client, userId, {
-    onChange: () => display.show(heart.state(Date.now())),
+    onChange: showState,
+    onLive: loadEpisodes,
+    onAlert(alert) {
+      episodes.add([alert]);
+      draw();
+    },
+    onErased() {
+      episodes.clear();
+      show(span);
+    },
     onRates(rates) {
       timeline?.add(rates);
       drawnAtMs = 0;
@@ -84,9 +113,11 @@ export function userPage({ client, signal, notice }: App, userId: number, firstS
 
   function show(next: Span): void {
     [span, obstacle] = [next, 'Loading…'];
-    timeline = rateTimeline(client, userId, span);
+    timeline = timelineFor(client, userId, span);
     timeline.add(heart.recent);
     picker.show(span);
+    hrv.show(span);
+    loadEpisodes();
     setText(
       caption,
       `${'from' in span ? `${when(span.from)} to ${when(span.to)}.` : 'Up to now.'} Drag across the graph to zoom.`,
@@ -96,13 +127,13 @@ export function userPage({ client, signal, notice }: App, userId: number, firstS
   }
 
   every(FRAME_MS, signal, () => {
-    display.show(heart.state(Date.now()));
+    showState();
     // A long span moves by less than a pixel a frame, and a fixed one not at all.
-    const stillMs = 'lastSeconds' in span ? span.lastSeconds * 2 : 60_000;
+    const stillMs = 'lastSeconds' in span ? Math.min(span.lastSeconds * 2, 60_000) : 60_000;
     if (Date.now() - drawnAtMs >= stillMs) draw();
   });
   signal.addEventListener('abort', heart.stop);
-  display.show(heart.state(Date.now()));
+  showState();
   show(span);
 
   chart.element.append(overlay);
@@ -111,7 +142,7 @@ export function userPage({ client, signal, notice }: App, userId: number, firstS
     {},
     h('a', { class: 'back', href: './' }, '← All hearts'),
     h('h1', { tabindex: -1 }, `User ${userId}`),
-    display.badge,
+    h('div', { class: 'row' }, display.badge, display.flag),
   );
   const element = h(
     'div',
@@ -124,6 +155,13 @@ export function userPage({ client, signal, notice }: App, userId: number, firstS
       chart.element,
       caption,
       facts.element,
+    ),
+    h(
+      'div',
+      { class: 'panels' },
+      alerts.element,
+      hrv.element,
+      dataPanel(app, userId, () => span),
     ),
   );
   return { userId, element, show };

@@ -1,7 +1,7 @@
 import { field, form, h } from '../dom.ts';
 import { boundsOf, MAX_LAST_SECONDS, navigate, type Span, userLink } from '../route.ts';
 
-const PRESETS = { '1 min': 60, '5 min': 300, '15 min': 900, '1 h': 3600 };
+const PRESETS = { '1 min': 60, '5 min': 300, '15 min': 900, '1 h': 3600, '24 h': 86_400, '7 d': 604_800 };
 
 /** The value of a datetime-local input. */
 function localText(timestamp: number): string {

@@ -13,12 +13,12 @@ import { modelRates } from '../../support/model.ts';
 /** Gives requests their places in one partition. */
 function logOf(requests, { receivedAtMs = T0, lane = 0 } = {}) {
   let offset = 0;
-  return requests.flatMap(({ beats, fingerprint, deviceTime = true }) =>
+  return requests.flatMap(({ beats, fingerprint, deviceTime = true, sentAtMs = T0 }) =>
     beats.map((beat, index) => ({
-      userId: beat.userId,
+      userId: beat?.userId ?? 1,
       beat,
       position: { lane, offset: offset++, receivedAtMs },
-      place: fingerprint === undefined ? null : { fingerprint, index, deviceTime },
+      place: fingerprint === undefined ? null : { fingerprint, index, deviceTime, sentAtMs },
     })),
   );
 }
@@ -96,6 +96,19 @@ describe('folding beats into state', () => {
     expect(ratesOf([logOf([request(1), request(1), request(2)])])).toHaveLength(4);
   });
 
+  it('starts afresh after an erasure, and lets neither it nor an earlier request land late', () => {
+    const beats = steady(1, 10);
+    const request = (sentAtMs) => ({ beats, fingerprint: 1, sentAtMs });
+    const erasure = { beats: [null], fingerprint: 0, sentAtMs: T0 + 5000 };
+    const later = { beats: steady(1, 1, T0 + 10_000), fingerprint: 2, sentAtMs: T0 + 7000 };
+    const rates = ratesOf(
+      cut(logOf([request(T0), erasure, request(T0), request(T0 + 6000), erasure, later]), [3]),
+    );
+    expect(rates.slice(10)).toEqual(
+      modelRates([...beats, ...later.beats]).map((rate) => ({ ...rate, seq: rate.seq + 10 })),
+    );
+  });
+
   it('never confuses two beats that lie less than a day apart', () => {
     const shapes = oneTo(256).flatMap((hri) =>
       [...'AVNFPX'].map((qrs) => beatFingerprint({ hri: hri - 1, qrs, timestamp: 0 })),
@@ -112,7 +125,11 @@ describe('folding beats into state', () => {
       position: { lane: 20_000 + (i % 50), offset: 2 ** 50 + i, receivedAtMs: 2.5e14 },
       place: { fingerprint: i, index: 4999, deviceTime: true },
     }));
-    const start = { ...NEW_USER, track: { ...NEW_USER.track, seq: 2 ** 50 } };
+    const start = {
+      ...NEW_USER,
+      track: { ...NEW_USER.track, seq: 2 ** 50 },
+      erased: { seq: 2 ** 50, atMs: 2.5e14 },
+    };
     const { state } = fold(start, log, { ...DEFAULT_RULE, windowSize: 64, hriMax: 1000 });
     const item = toStateItem({ userId, revision: 2 ** 50, state });
     expect(itemBytes(item)).toBeLessThan(1024);

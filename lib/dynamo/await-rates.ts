@@ -1,0 +1,28 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Position, wasApplied } from '../domain/positions.ts';
+import type { Rate } from '../domain/rate.ts';
+import { within } from '../runtime/async.ts';
+import { loadStates } from './states.ts';
+
+/** Each user's newest rate once `compute` has passed their position, or null if that takes longer than `limitMs`. */
+export async function awaitRates(
+  positions: ReadonlyMap<number, Position>,
+  limitMs: number,
+): Promise<Rate[] | null> {
+  const deadlineMs = Date.now() + limitMs;
+  const waiting = new Map(positions);
+  const newest = new Map<number, Rate | null>();
+  for (let pauseMs = 10; waiting.size > 0; pauseMs = Math.min(250, pauseMs * 1.5)) {
+    if (Date.now() + pauseMs >= deadlineMs) return null;
+    await sleep(pauseMs);
+    // The beats are safe by now, so a failure here must not become an error that makes the device send again.
+    const stateOf = await within(deadlineMs - Date.now(), loadStates(waiting.keys())).catch(() => undefined);
+    for (const [userId, position] of waiting) {
+      const state = stateOf?.(userId).state;
+      if (!state || !wasApplied(state.applied, position)) continue;
+      newest.set(userId, state.track.latest);
+      waiting.delete(userId);
+    }
+  }
+  return [...positions.keys()].flatMap((userId) => newest.get(userId) ?? []);
+}

@@ -1,0 +1,99 @@
+import { describe, expect, inject, it } from 'vitest';
+import { alertCodec } from '../../lib/avro/alerts.ts';
+import { apiOf } from '../support/api.ts';
+import { beatsOf, hasRecordings, newUser, RECORDINGS, recording, T0 } from '../support/beats.ts';
+import { watchCalls, writeUnits } from '../support/calls.ts';
+import { modelAlerts, modelRates } from '../support/model.ts';
+import { brokerOf, keyedBy, readTopic } from '../support/topics.ts';
+
+const stack = inject('stack');
+const api = apiOf(stack);
+const rule = (method, userId, body) => api.request(method, `/users/${userId}/alert-rule`, body);
+const alerts = async (userId, query = 'from=0') =>
+  (await api.pages(`/users/${userId}/alerts?${query}`)).flat();
+const level = (hri, count) => Array(count).fill(hri);
+
+describe('alerts', () => {
+  it('go to the socket, the topic and the list when an episode starts and when it ends', async () => {
+    const userId = newUser();
+    const socket = await api.socket();
+    await socket.ask({ action: 'subscribe', userId });
+    await rule('PUT', userId, { above: 150, forSeconds: 3 });
+    const beats = beatsOf(userId, [...level(160, 11), 300, ...level(170, 8), ...level(130, 4)]);
+    const started = { userId, kind: 'high', startedAt: T0 + 7000, endedAt: null, peak: 160 };
+    const ended = { ...started, endedAt: T0 + 23_000, peak: 170 };
+
+    await api.send(beats.slice(0, 20));
+    await expect.poll(() => alerts(userId, '')).toEqual([{ ...started, peak: 170 }]);
+    await api.send(beats.slice(20));
+    const expected = [started, ended].map((alert) => ({ type: 'alert', userId, alert }));
+    await expect.poll(() => socket.received(({ type }) => type === 'alert')).toEqual(expected);
+    await expect.poll(() => alerts(userId, '')).toEqual([]);
+    const ranges = ['from=0', `from=${T0 + 9000}&to=${T0 + 9001}`, `to=${T0 + 7000}`, `from=${T0 + 23_001}`];
+    expect(await Promise.all(ranges.map((range) => alerts(userId, range)))).toEqual([
+      [ended],
+      [ended],
+      [],
+      [],
+    ]);
+    const decode = await alertCodec.decoder([]);
+    const published = (await readTopic(brokerOf(stack), 'heart-alerts')).filter(keyedBy(userId));
+    expect(published.map(({ value }) => ({ ...decode(value) }))).toEqual([started, ended]);
+  });
+
+  it.skipIf(!hasRecordings)('are those of a plain model on six real hearts', async () => {
+    let total = 0;
+    for (const name of RECORDINGS) {
+      const userId = newUser();
+      const { beats } = recording(name, userId);
+      const values = modelRates(beats)
+        .flatMap(({ value }) => value ?? [])
+        .sort((a, b) => a - b);
+      const bounds = {
+        above: values[Math.floor(values.length * 0.8)],
+        below: values[Math.floor(values.length * 0.2)],
+        forSeconds: 4,
+      };
+      await rule('PUT', userId, bounds);
+      await api.send(beats);
+      const expected = modelAlerts(modelRates(beats), bounds).reverse();
+      await expect.poll(() => alerts(userId, 'from=0&limit=7')).toEqual(expected);
+      total += expected.length;
+    }
+    expect(total).toBeGreaterThan(100);
+  });
+
+  it('cost no write without a rule, and end when their rule is deleted', async () => {
+    const [userId, without] = [newUser(), newUser()];
+    await rule('PUT', userId, { below: 50 });
+    const calls = watchCalls(stack);
+    await api.send([...beatsOf(without, level(40, 20)), ...beatsOf(userId, level(40, 8))]);
+    await expect.poll(() => alerts(userId)).toMatchObject([{ kind: 'low', endedAt: null }]);
+    await rule('DELETE', userId);
+    await api.send(beatsOf(userId, [40], T0 + 8000));
+    await expect.poll(() => alerts(userId)).toMatchObject([{ endedAt: T0 + 8000 }]);
+    const about = calls().filter(
+      ({ name, input }) => name === 'alert' && JSON.stringify(input ?? '').includes(without),
+    );
+    expect(about.map(writeUnits)).toEqual([0]);
+  });
+
+  it('have a rule that can be set, read and deleted', async () => {
+    const userId = newUser();
+    expect((await rule('GET', userId)).status).toBe(404);
+    await rule('PUT', userId, { above: 150, below: 40, forSeconds: 5 });
+    await rule('PUT', userId, { above: '140', below: null });
+    expect((await rule('GET', userId)).body).toEqual({ above: 140, forSeconds: 0 });
+    expect([(await rule('DELETE', userId)).status, (await rule('GET', userId)).status]).toEqual([204, 404]);
+  });
+
+  it.each([
+    [{ forSeconds: 5 }, 'above'],
+    [{ above: 'high' }, 'above'],
+    [{ above: 50, below: 60 }, 'below'],
+    [{ above: 150, forSeconds: -1 }, 'forSeconds'],
+    [{ above: 150, belov: 40 }, 'belov'],
+  ])('refuse the rule %o and name %s', async (body, field) => {
+    expect(await rule('PUT', newUser(), body)).toMatchObject({ status: 400, body: { field } });
+  });
+});

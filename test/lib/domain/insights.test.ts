@@ -1,0 +1,108 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { alertOf, NEW_ALERT_TRACK, watchRates } from '../../../lib/domain/alert.ts';
+import { hrvOf } from '../../../lib/domain/hrv.ts';
+import { toRuns } from '../../../lib/domain/runs.ts';
+import { summarise } from '../../../lib/domain/summary.ts';
+import { cut, pieceSizes, userBeats } from '../../support/arbitraries.ts';
+import { beatsOf, T0 } from '../../support/beats.ts';
+import { modelAlerts, modelRates, modelSummary } from '../../support/model.ts';
+
+const byMinute = (rates) => toRuns(rates).sort((a, b) => a.minute - b.minute);
+
+describe('episodes', () => {
+  it('are those of a plain model, however batches are cut and repeated', () => {
+    const rules = fc.record({
+      above: fc.integer({ min: 110, max: 140 }),
+      below: fc.integer({ min: 90, max: 110 }),
+      forSeconds: fc.nat(4),
+    });
+    fc.assert(
+      fc.property(userBeats(1, 200), rules, pieceSizes, (beats, rule, sizes) => {
+        const rates = modelRates(beats);
+        let track = NEW_ALERT_TRACK;
+        const events = cut(rates, sizes)
+          .flatMap((batch) => [batch, batch])
+          .flatMap((batch) => {
+            const result = watchRates(track, batch, rule);
+            track = result.track;
+            return result.events;
+          });
+        const expected = modelAlerts(rates, rule);
+        const open = track.stretch?.announced ? [track.stretch] : [];
+        expect([...events.filter(({ endedAt }) => endedAt !== null), ...open].map(alertOf)).toEqual(expected);
+        expect(events.filter(({ endedAt }) => endedAt === null).map(({ startedAt }) => startedAt)).toEqual(
+          expected.map(({ startedAt }) => startedAt),
+        );
+      }),
+    );
+  });
+});
+
+describe('summaries', () => {
+  it('are those of a plain model, at any step and page size and in any hurry', async () => {
+    const inputs = fc.tuple(
+      userBeats(1, 200),
+      fc.constantFrom(1, 7, 45, 60, 90, 3600),
+      fc.integer({ min: 1, max: 30 }),
+      fc.boolean(),
+    );
+    await fc.assert(
+      fc.asyncProperty(inputs, async ([beats, stepSeconds, limit, hurried]) => {
+        const rates = modelRates(beats);
+        const buckets = [];
+        for (let nextMs = 0; nextMs !== null; ) {
+          const fromMs = nextMs;
+          const page = await summarise(
+            byMinute(rates.filter(({ timestamp }) => timestamp >= fromMs)),
+            stepSeconds * 1000,
+            limit,
+            () => hurried,
+          );
+          expect(page.buckets.length).toBeLessThanOrEqual(limit);
+          buckets.push(...page.buckets);
+          nextMs = page.nextMs;
+        }
+        expect(buckets).toEqual(modelSummary(rates, stepSeconds));
+      }),
+      { numRuns: 80 },
+    );
+  });
+});
+
+describe('variability', () => {
+  const NONE = { sdnnMs: null, rmssdMs: null, pnn50: null, meanNnMs: null };
+  function after(intervalsMs, change = () => ({})) {
+    let timestamp = T0 + 57_000;
+    const beats = [800, ...intervalsMs].map((ms, i) => {
+      timestamp += ms;
+      return { userId: 1, hri: Math.round(60_000 / ms), qrs: 'N', timestamp, ...change(i) };
+    });
+    return hrvOf(byMinute(modelRates(beats)));
+  }
+
+  it('does not count a difference of exactly 50 ms', async () => {
+    expect(await after([800, 850, 901])).toMatchObject({ pnn50: 50, nnCount: 3, coverage: 1 });
+  });
+
+  it.each([[{ qrs: 'P' }], [{ qrs: 'X' }], [{ hri: 300 }]])(
+    'loses both intervals around a beat with %o',
+    async (odd) => {
+      expect(await after([800, 800, 800, 800], (i) => (i === 2 ? odd : {}))).toMatchObject({
+        nnCount: 2,
+        coverage: 0.5,
+        rmssdMs: null,
+      });
+    },
+  );
+
+  it('has nulls for too few intervals, a gap, and samples that are not beats', async () => {
+    expect(await hrvOf([])).toEqual({ ...NONE, nnCount: 0, coverage: 0 });
+    expect(await after([800, 6000])).toEqual({ ...NONE, nnCount: 1, coverage: 0.5 });
+    expect(await hrvOf(byMinute(modelRates(beatsOf(1, Array(100).fill(72)))))).toEqual({
+      ...NONE,
+      nnCount: 0,
+      coverage: 0,
+    });
+  });
+});

@@ -1,0 +1,38 @@
+import type { Alert } from '../lib/client/index.ts';
+
+/** Collects episodes from history and from the socket, where a start can be repeated after its end. */
+export class Episodes {
+  readonly #known = new Map<string, Alert>();
+
+  add(alerts: readonly Alert[]): void {
+    for (const alert of alerts) {
+      const id = `${alert.kind} ${alert.startedAt}`;
+      if ((this.#known.get(id)?.endedAt ?? null) === null) this.#known.set(id, alert);
+    }
+  }
+
+  /** Takes a fresh answer from history. An episode that was open before and is not in it has ended unseen. */
+  async refresh(answer: Promise<readonly Alert[]>): Promise<void> {
+    const wereOpen = [...this.#known].filter(([, { endedAt }]) => endedAt === null);
+    const alerts = await answer;
+    for (const [id, alert] of wereOpen) if (this.#known.get(id) === alert) this.#known.delete(id);
+    this.add(alerts);
+  }
+
+  clear(): void {
+    this.#known.clear();
+  }
+
+  get open(): Alert | undefined {
+    return [...this.#known.values()].findLast(({ endedAt }) => endedAt === null);
+  }
+
+  /** Newest first. */
+  within({ from, to }: { from: number; to: number }): Alert[] {
+    const overlaps = ({ startedAt, endedAt }: Alert): boolean =>
+      startedAt < to && (endedAt === null || endedAt >= from);
+    return [...this.#known.values()].filter(overlaps).sort((a, b) => b.startedAt - a.startedAt);
+  }
+}
+
+export const KIND_LABELS = { high: 'High', low: 'Low' };

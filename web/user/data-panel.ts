@@ -1,0 +1,53 @@
+import type { ExportFormat } from '../../lib/client/index.ts';
+import type { App } from '../app.ts';
+import { button, h, setText } from '../dom.ts';
+import { counted, messageOf } from '../format.ts';
+import { navigate, rangeOf, type Span } from '../route.ts';
+
+export function dataPanel({ client, notice }: App, userId: number, shownSpan: () => Span): HTMLElement {
+  const status = h('p', { role: 'status', class: 'muted' }, 'Downloads hold every rate of the range shown.');
+  const attempt = (work: () => Promise<void>) => (): void =>
+    void work().catch((error: unknown) => {
+      notice(error);
+      setText(status, messageOf(error));
+    });
+
+  // Fetched rather than linked to, because a link could carry neither the token nor more than one page.
+  async function download(format: ExportFormat): Promise<void> {
+    const parts: Blob[] = [];
+    let count = 0;
+    for await (const { text, rates } of client.export(userId, format, rangeOf(shownSpan()))) {
+      parts.push(new Blob([text]));
+      count = rates;
+      setText(status, `Fetching: ${counted(count, 'rate')}…`);
+    }
+    const href = URL.createObjectURL(new Blob(parts));
+    h('a', { href, download: `heart-rates-${userId}.${format === 'fhir' ? 'fhir.json' : format}` }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    setText(status, `Downloaded ${counted(count, 'rate')}.`);
+  }
+
+  async function erase(): Promise<void> {
+    if (!confirm(`Erase all history, alerts and the rule of user ${userId}? This cannot be undone.`)) return;
+    await client.erase(userId);
+    navigate('./');
+  }
+
+  const downloads = [
+    button(
+      'Download CSV',
+      attempt(() => download('csv')),
+    ),
+    button(
+      'Download FHIR',
+      attempt(() => download('fhir')),
+    ),
+  ];
+  const actions = h(
+    'div',
+    { class: 'row' },
+    ...downloads,
+    button('Erase user…', attempt(erase), { class: 'problem' }),
+  );
+  return h('section', { class: 'card stack' }, h('h2', {}, 'Data'), actions, status);
+}
