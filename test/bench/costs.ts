@@ -1,0 +1,151 @@
+import { readdirSync, writeFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { connectBroker } from '../../localstack/brokers/connect.ts';
+import { lags } from '../../localstack/brokers/lag.ts';
+import { packagePath } from '../../localstack/package-root.ts';
+import { oneTo } from '../support/beats.ts';
+import { watchCalls, writeUnits } from '../support/calls.ts';
+import { cli, run, scratchFolder, until } from '../support/processes.ts';
+import { startStack } from '../support/stack.ts';
+import { figure, interleaved, median, target } from './report.ts';
+import { load } from './rig.ts';
+
+async function timed(work) {
+  const startedAtMs = performance.now();
+  const { code, stderr } = await work();
+  if (code !== 0) throw new Error(stderr);
+  return performance.now() - startedAtMs;
+}
+
+export async function bundles() {
+  const folder = scratchFolder();
+  const empty = join(folder.path, 'empty.mjs');
+  writeFileSync(empty, '');
+  const names = readdirSync(packagePath('dist/functions'));
+  const env = {
+    TABLE_PREFIX: 't-',
+    KAFKA_BROKERS: '127.0.0.1:1',
+    WEBSOCKET_URL: 'ws://127.0.0.1:1',
+    WEBSOCKET_POST_URL: 'http://127.0.0.1:1',
+    AUTH_SECRET: 's'.repeat(32),
+  };
+  const paths = [empty, ...names.map((name) => packagePath('dist/functions', name))];
+  const [bare, ...loads] = await interleaved(
+    paths.map((path) => () => timed(() => run(process.execPath, [path], { env }).done)),
+    11,
+  );
+  const bareMs = figure('An empty script', bare, 'ms');
+  const ratios = names.map((name, i) =>
+    figure(
+      name,
+      loads[i].map((ms) => ms / bareMs),
+      'times',
+    ),
+  );
+  target('The slowest bundle, against an empty script', Math.max(...ratios), { atMost: 2.5 });
+  folder.remove();
+}
+
+/** Each key of a consistent batch read is one unit, as no item that is read so reaches 4 KB. */
+const readUnits = ({ operation, input }) =>
+  operation === 'BatchGetItem' ? Object.values(input.RequestItems)[0].Keys.length : 0;
+
+/** On a stack of its own, because recording every call slows it. */
+export async function units() {
+  const folder = scratchFolder();
+  const callsFile = join(folder.path, 'calls.jsonl');
+  writeFileSync(callsFile, '');
+  const env = {
+    NODE_OPTIONS: `--import=${pathToFileURL(packagePath('test/support/record-calls.mjs'))}`,
+    TEST_CALLS_FILE: callsFile,
+  };
+  const stack = await startStack({ dataDir: folder.path, broker: 'kafka', env });
+  const broker = connectBroker(folder.path);
+
+  /** Each round is worked off before the next, as it would be if it came seconds later. */
+  async function per1000(name, firstUser, perRequest, rounds) {
+    const calls = watchCalls({ callsFile });
+    for (const round of oneTo(rounds)) {
+      await load('upload', {
+        http: stack.http,
+        firstUser,
+        users: 20,
+        beatsEach: perRequest,
+        firstNumber: (round - 1) * perRequest + 1,
+      });
+      await until('the round', async () => (await lags(broker)).every(({ records }) => records === 0));
+    }
+    const per = (count) => [
+      (calls().reduce((sum, call) => sum + count(call), 0) * 1000) / (20 * perRequest * rounds),
+    ];
+    figure(`${name}, read units`, per(readUnits), 'per 1,000 beats');
+    return figure(`${name}, write units`, per(writeUnits), 'per 1,000 beats');
+  }
+  try {
+    target('Write units per 1,000 beats, uploads', await per1000('Uploads of 2,272 beats', 100, 2272, 1), {
+      atMost: 40,
+    });
+    target('Write units per 1,000 beats, every 5 s', await per1000('Every 5 s', 200, 5, 24), { atMost: 450 });
+    await per1000('Every 60 s', 300, 60, 5);
+    await per1000('Single beats', 400, 1, 10);
+  } finally {
+    await Promise.all([broker.close(), stack.stop()]);
+    folder.remove();
+  }
+}
+
+export async function files() {
+  const folder = scratchFolder();
+  const reportPeak =
+    '--import=data:text/javascript,process.on(%22exit%22,()=>console.log(process.resourceUsage().maxRSS))';
+  const peaks = [];
+  const computing = async (millions) => {
+    const path = join(folder.path, String(millions));
+    const file = await open(path, 'w');
+    for (const block of oneTo(millions * 10))
+      await file.write(
+        oneTo(100_000)
+          .map((i) => `${1.6e12 + (block * 100_000 + i) * 800} ${60 + (i % 30)} N\n`)
+          .join(''),
+      );
+    await file.close();
+    const compute = async () => {
+      const result = await cli(['compute', path, '/dev/null'], { env: { NODE_OPTIONS: reportPeak } });
+      peaks.push(Number(result.stdout) / 1024);
+      return result;
+    };
+    return () => timed(compute);
+  };
+  const [one, ten] = await interleaved([await computing(1), await computing(10)], 1);
+  figure('compute, 1 million beats', one, 'ms');
+  target(
+    'Ten million beats, against one million',
+    figure('compute, 10 million beats', ten, 'ms') / median(one),
+    { atMost: 12 },
+  );
+  target('Its peak memory, in MB', Math.max(...peaks), { atMost: 200 });
+  folder.remove();
+}
+
+export async function starts() {
+  for (const [broker, atMost] of [
+    ['kafka', 20],
+    ['embedded', 6],
+  ]) {
+    const folder = scratchFolder();
+    const start = async () => {
+      const startedAtMs = performance.now();
+      const stack = await startStack({ dataDir: folder.path, broker });
+      const seconds = (performance.now() - startedAtMs) / 1000;
+      await stack.stop();
+      return seconds;
+    };
+    await start();
+    target(`A second start on ${broker}, in seconds`, figure(broker, (await interleaved([start]))[0], 's'), {
+      atMost,
+    });
+    folder.remove();
+  }
+}

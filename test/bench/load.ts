@@ -1,0 +1,161 @@
+// The load, in a process of its own. It keeps to a schedule whatever the system does, and counts each delay from the
+// time at which the beat was due, so that a stall shows in every beat that it holds up.
+import { once } from 'node:events';
+import { Agent, request } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
+import WebSocket from 'ws';
+import { beatCodec } from '../../lib/avro/beats.ts';
+import { rateCodec } from '../../lib/avro/rates.ts';
+import { inChunks } from '../../lib/domain/group.ts';
+import { openPlainConnection } from '../../lib/kafka/connection.ts';
+import { kafkaPublisher } from '../../lib/kafka/kafka-publisher.ts';
+import { userKey } from '../../lib/kafka/records.ts';
+import { oneTo, T0 } from '../support/beats.ts';
+import { until } from '../support/processes.ts';
+
+const FOLLOWED = 20;
+const LATE_MS = 15_000;
+const agent = new Agent({ keepAlive: true, maxSockets: 256 });
+const encode = await beatCodec.encoder('');
+const decode = await rateCodec.decoder([]);
+
+/** The same for the same user and number, with about one in a hundred implausible. */
+function beatOf(userId, number, timestamp) {
+  const roll = (Math.imul(userId * 7919 + number, 0x9e3779b1) >>> 8) % 1000;
+  return { userId, hri: roll < 5 ? 300 : 55 + (roll % 60), qrs: roll >= 995 ? 'X' : 'N', timestamp };
+}
+
+const recordOf = (prefix) => (beat) => ({
+  topic: `${prefix}heart-beats`,
+  key: userKey(beat.userId),
+  value: encode(beat),
+  headers: [],
+});
+
+async function post(http, beats) {
+  const [response] = await once(
+    request(`${http}/heart-beats`, { method: 'POST', agent }).end(JSON.stringify(beats)),
+    'response',
+  );
+  if (response.resume().statusCode !== 204) throw new Error(`POST answered ${response.statusCode}`);
+}
+
+/** Each user sends every `everySeconds`, evenly spread. `delays` gets filled; beats that never come count as endless. */
+async function onSchedule({ firstUser, users, seconds, everySeconds = 1 }, send, isMeasured, delays) {
+  const startMs = Date.now() + 100;
+  const sends = [];
+  let expected = 0;
+  for (let i = 0; i < (users * seconds) / everySeconds; i++) {
+    const dueMs = startMs + Math.round((i * everySeconds * 1000) / users);
+    if (dueMs > Date.now()) await sleep(dueMs - Date.now());
+    const userId = firstUser + (i % users);
+    if (isMeasured(userId)) expected += 1;
+    delays.due.add(`${userId} ${dueMs}`);
+    sends.push(
+      send(oneTo(everySeconds).map((n) => beatOf(userId, i + n, dueMs - (everySeconds - n) * 1000))).catch(
+        () => {},
+      ),
+    );
+  }
+  await until('the last rates', () => delays.ms.length >= expected, LATE_MS).catch(() => {});
+  await Promise.all(sends);
+  const sorted = [
+    ...delays.ms.sort((a, b) => a - b),
+    ...Array(Math.max(0, expected - delays.ms.length)).fill(Number.MAX_SAFE_INTEGER),
+  ];
+  return { p50: sorted[sorted.length >> 1], p99: sorted[Math.ceil(sorted.length * 0.99) - 1] };
+}
+
+function delayLog() {
+  const [due, ms] = [new Set(), []];
+  return {
+    due,
+    ms,
+    note: ({ userId, timestamp }) => due.delete(`${userId} ${timestamp}`) && ms.push(Date.now() - timestamp),
+  };
+}
+
+const jobs = {
+  /** From heart-beats to heart-rates, read as any consumer would: only what is committed. */
+  async topicLatency({ brokers, prefix, ...schedule }) {
+    const connection = await openPlainConnection([brokers]);
+    const consumer = connection.kafka.consumer({
+      groupId: `bench-${Date.now()}`,
+      readUncommitted: false,
+      maxWaitTimeInMs: 500,
+    });
+    const publisher = kafkaPublisher(() => openPlainConnection([brokers]));
+    const delays = delayLog();
+    const fetching = new Promise((resolve) => consumer.on(consumer.events.FETCH, resolve));
+    await consumer.subscribe({ topic: `${prefix}heart-rates` });
+    await consumer.run({
+      autoCommit: false,
+      eachBatch: async ({ batch }) => void batch.messages.map(({ value }) => delays.note(decode(value))),
+    });
+    await Promise.all([fetching, publisher.check(`${prefix}heart-beats`)]);
+    return onSchedule(
+      schedule,
+      (beats) => publisher.publish(beats.map(recordOf(prefix))),
+      () => true,
+      delays,
+    );
+  },
+
+  async socketLatency({ http, websocket, ...schedule }) {
+    const followed = oneTo(FOLLOWED).map(
+      (i) => schedule.firstUser + Math.floor(((i - 1) * schedule.users) / FOLLOWED),
+    );
+    const delays = delayLog();
+    for (const userId of followed) {
+      const socket = new WebSocket(websocket);
+      await once(socket, 'open');
+      socket.send(JSON.stringify({ action: 'subscribe', userId }));
+      await once(socket, 'message');
+      socket.on('message', (data) => JSON.parse(String(data)).rates?.map(delays.note));
+    }
+    return onSchedule(
+      schedule,
+      (beats) => post(http, beats),
+      (userId) => followed.includes(userId),
+      delays,
+    );
+  },
+
+  /** Users take turns beat by beat, as they would have while the consumer was away. */
+  async backlog({ brokers, prefix, firstUser, users, beatsEach }) {
+    const publisher = kafkaPublisher(() => openPlainConnection([brokers]));
+    for (const numbers of inChunks(oneTo(beatsEach), 20)) {
+      const beats = numbers.flatMap((n) =>
+        oneTo(users).map((i) => beatOf(firstUser + i - 1, n, T0 + n * 1000)),
+      );
+      await publisher.publish(beats.map(recordOf(prefix)));
+    }
+    return {};
+  },
+
+  /** Whole recordings, each user's in order, eight users at a time. */
+  async upload({ http, firstUser, users, beatsEach, perRequest = 5000, firstNumber = 1, endMs = undefined }) {
+    const queue = oneTo(users).map((i) => firstUser + i - 1);
+    const timeOf = (n) => (endMs === undefined ? T0 + n * 1000 : endMs - (beatsEach - n) * 1000);
+    const startedAtMs = Date.now();
+    await Promise.all(
+      oneTo(8).map(async () => {
+        for (let userId = queue.shift(); userId; userId = queue.shift()) {
+          for (const numbers of inChunks(
+            oneTo(beatsEach).map((n) => n + firstNumber - 1),
+            perRequest,
+          )) {
+            await post(
+              http,
+              numbers.map((n) => beatOf(userId, n, timeOf(n))),
+            );
+          }
+        }
+      }),
+    );
+    return { startedAtMs };
+  },
+};
+
+const [name, job] = process.argv.slice(2);
+process.stdout.write(JSON.stringify(await jobs[name](JSON.parse(job))), () => process.exit(0));

@@ -1,0 +1,30 @@
+import { cpus, totalmem } from 'node:os';
+import { latency, throughput } from './against-streams.ts';
+import { bundles, files, starts, units } from './costs.ts';
+import { startRig } from './rig.ts';
+import { capacity, footprint, growth } from './scaling.ts';
+
+const ON_RIG = { latency, throughput, capacity, growth, footprint };
+const ALONE = { bundles, units, files, starts };
+
+const asked = process.argv.slice(2);
+const unknown = asked.find((name) => !(name in ON_RIG || name in ALONE));
+if (unknown) throw new Error(`${unknown} is not one of ${Object.keys({ ...ON_RIG, ...ALONE }).join(', ')}`);
+const chosen = (parts) =>
+  Object.entries(parts).filter(([name]) => asked.length === 0 || asked.includes(name));
+
+async function runParts(parts, rig) {
+  for (const [name, part] of chosen(parts)) {
+    console.log(`\n${name}`);
+    await part(rig);
+  }
+}
+
+console.log(
+  `${cpus().length} × ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`,
+);
+if (chosen(ON_RIG).length > 0) {
+  const rig = await startRig();
+  await runParts(ON_RIG, rig).finally(() => rig.stop());
+}
+await runParts(ALONE);

@@ -1,0 +1,116 @@
+import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { lags } from '../../localstack/brokers/lag.ts';
+import { oneTo } from '../support/beats.ts';
+import { uploadRate } from './against-streams.ts';
+import { figure, interleaved, median, target } from './report.ts';
+import { functionsPid, load, megabytes } from './rig.ts';
+
+/** The most users of `steps` at which the socket's p99 stays under a second and no function falls behind. */
+async function ceiling(rig, everySeconds, steps) {
+  let held = 0;
+  for (const users of steps) {
+    const { p99 } = await load('socketLatency', {
+      ...rig.stack,
+      output: undefined,
+      ...rig.users(users),
+      seconds: 20,
+      everySeconds,
+    });
+    const behind = Math.max(...(await lags(rig.broker)).map(({ records }) => records));
+    await rig.drained();
+    figure(`${users} users, every ${everySeconds} s, p99`, [p99], 'ms');
+    if (p99 >= 1000 || behind > users * 2) break;
+    held = users;
+  }
+  return held;
+}
+
+export async function capacity(rig) {
+  rig.stopBaselines();
+  await load('socketLatency', { ...rig.stack, output: undefined, ...rig.users(100), seconds: 5 });
+  target('Users who send every 5 s', await ceiling(rig, 5, [1000, 2000, 3000, 4000]), { atLeast: 1000 });
+  figure('Users who send single beats', [await ceiling(rig, 1, [400, 600, 800, 1000])], 'users');
+}
+
+async function lastMinuteMs({ stack }, userId) {
+  const times = [];
+  for (const _ of oneTo(100)) {
+    const startedAtMs = performance.now();
+    const rates = await (await fetch(`${stack.http}/users/${userId}/heart-rates`)).json();
+    if (rates.length < 55) throw new Error('The last minute is not full');
+    times.push(performance.now() - startedAtMs);
+  }
+  return median(times);
+}
+
+export async function growth(rig) {
+  rig.stopBaselines();
+  const memory = [[], []];
+  const perBeat = (beatsEach, i) => async () => {
+    const microseconds = 1e6 / (await uploadRate(rig, { ...rig.users(10), beatsEach }));
+    memory[i].push(megabytes(functionsPid(rig.stack)));
+    return microseconds;
+  };
+  const times = await interleaved([5000, 50_000].map(perBeat));
+  const [few, many] = ['5,000', '50,000'].map((count, i) =>
+    figure(`${count} beats a user, time per beat`, times[i], 'µs'),
+  );
+  const [less, more] = ['5,000', '50,000'].map((count, i) =>
+    figure(`${count} beats a user, memory afterwards`, memory[i], 'MB'),
+  );
+  target('Time per beat at ten times the beats', many / few, { atMost: 1.3 });
+  target('Memory at ten times the beats', more / less, { atMost: 1.3 });
+
+  const filled = async (beatsEach) => {
+    const user = rig.users(1);
+    await uploadRate(rig, { ...user, beatsEach, endMs: Date.now() });
+    return user.firstUser;
+  };
+  const users = [await filled(60_480), await filled(604_800)];
+  const queries = await interleaved(
+    users.map((firstUser) => async () => {
+      await uploadRate(rig, { firstUser, users: 1, beatsEach: 60, endMs: Date.now() });
+      return lastMinuteMs(rig, firstUser);
+    }),
+  );
+  const [short, long] = ['17 hours', 'a week'].map((span, i) =>
+    figure(`Last minute, with ${span} stored`, queries[i], 'ms'),
+  );
+  target('Last-minute query at ten times the history', long / short, { atMost: 1.3 });
+
+  const summary = (seconds, step) => async () => {
+    const startedAtMs = performance.now();
+    await (
+      await fetch(
+        `${rig.stack.http}/users/${users[1]}/heart-rates/summary?lastNSeconds=${seconds}&stepSeconds=${step}`,
+      )
+    ).json();
+    return performance.now() - startedAtMs;
+  };
+  const summaries = await interleaved([summary(86_400, 120), summary(604_800, 900)]);
+  for (const [i, span] of ['a day', 'a week'].entries())
+    figure(`Summary of ${span} that was uploaded`, summaries[i], 'ms');
+}
+
+/** Comes last, because the peaks are those of everything before. */
+export async function footprint(rig) {
+  const pids = [functionsPid(rig.stack), rig.stack.pid];
+  const [functions, launcher] = pids.map((pid) => megabytes(pid, 'VmHWM'));
+  figure("The launcher's process, with dynalite, at its peak", [launcher], 'MB');
+  target("The functions' process at its peak, in MB", functions, { atMost: 600 });
+
+  rig.stopBaselines();
+  await sleep(5000);
+  const ticks = (pid) =>
+    readFileSync(`/proc/${pid}/stat`, 'utf8')
+      .split(') ')[1]
+      .split(' ')
+      .slice(11, 13)
+      .reduce((a, b) => Number(a) + Number(b));
+  const sample = () => [ticks(pids[0]) + ticks(pids[1]), ticks(rig.kafka.pid)];
+  const before = sample();
+  await sleep(10_000);
+  for (const [i, now] of sample().entries())
+    figure(`Idle, ${['the Node processes', 'Kafka'][i]}`, [(now - before[i]) / 10], '% of a core');
+}
