@@ -66,7 +66,9 @@ package:
 
 # A `kafka` event names its topic and batching. The deploy plugin adds the cluster, the stage's topic prefix
 # and a consumer group of the function's own, all from the settings. It also makes each function a role that
-# allows what `uses` lists, and alarms.
+# allows what `uses` lists, and alarms. Off the live path, Lambda's own window of 500 ms saves invocations.
+# `compute` pays a write for each user of a batch, so up to there batches are as large as can be. Its output
+# is grouped by user, so later ones lose nothing by being smaller, and need less memory.
 functions:
   ingest:
     handler: dist/functions/ingest.handler
@@ -94,14 +96,14 @@ functions:
     uses: { tables: { history: [BatchWriteItem, Query], state: [BatchGetItem] } }
     timeout: 60
     events:
-      - kafka: { topic: heart-rates, batchSize: 10000, maximumBatchingWindow: 0 }
+      - kafka: { topic: heart-rates, batchSize: 2000 }
 
   broadcast:
     handler: dist/functions/broadcast.handler
     uses: { sockets: true, tables: { sockets: [BatchGetItem, UpdateItem, DeleteItem] } }
     timeout: 60
     events:
-      - kafka: { topic: heart-rates, batchSize: 10000, maximumBatchingWindow: 0 }
+      - kafka: { topic: heart-rates, batchSize: 2000, maximumBatchingWindow: 0 }
 
   alert:
     handler: dist/functions/alert.handler
@@ -110,14 +112,14 @@ functions:
       tables: { alerts: [BatchGetItem, UpdateItem, BatchWriteItem, Query], state: [BatchGetItem] }
     timeout: 60
     events:
-      - kafka: { topic: heart-rates, batchSize: 10000, maximumBatchingWindow: 0 }
+      - kafka: { topic: heart-rates, batchSize: 2000 }
 
   notify:
     handler: dist/functions/notify.handler
     uses: { sockets: true, tables: { sockets: [BatchGetItem, UpdateItem, DeleteItem] } }
     timeout: 60
     events:
-      - kafka: { topic: heart-alerts, batchSize: 10000, maximumBatchingWindow: 0 }
+      - kafka: { topic: heart-alerts, batchSize: 2000, maximumBatchingWindow: 0 }
 
   erase:
     handler: dist/functions/erase.handler

@@ -4,7 +4,7 @@ import { beatCodec } from '../lib/avro/beats.ts';
 import type { Codec } from '../lib/avro/codec.ts';
 import { erasureCodec } from '../lib/avro/erasures.ts';
 import { rateCodec } from '../lib/avro/rates.ts';
-import { ENVELOPE_HEADER, envelopeOf } from '../lib/kafka/envelope.ts';
+import { decodeEnvelope, ENVELOPE_HEADER } from '../lib/kafka/envelope.ts';
 import type { StoredRecord } from '../lib/kafka/records.ts';
 import type { TopicKey } from '../lib/kafka/topics.ts';
 import { UnreadableError } from '../lib/runtime/errors.ts';
@@ -40,7 +40,7 @@ export async function recordLines(topic: TopicKey, records: readonly StoredRecor
   const lines = records.map((record) => {
     const { partition, offset, timestamp, key, value } = record;
     const headers = record.headers.map(([name, bytes]) => {
-      return [name, decodedOr(bytes, name === ENVELOPE_HEADER ? () => envelopeOf(record) : undefined)];
+      return [name, decodedOr(bytes, name === ENVELOPE_HEADER ? () => decodeEnvelope(bytes) : undefined)];
     });
     return JSON.stringify({
       partition,

@@ -17,6 +17,7 @@ export interface Service {
   custom: { name: string };
   provider: {
     environment: Record<string, unknown>;
+    timeout: number;
     httpApi?: object;
     logRetentionInDays?: number;
     compiledCloudFormationTemplate: { Resources: Record<string, Resource> };
@@ -45,6 +46,7 @@ export interface Uses {
 export interface FunctionDefinition {
   name: string;
   handler: string;
+  timeout?: number;
   uses?: Uses;
   role?: string;
   vpc?: { subnetIds: string[]; securityGroupIds: string[] };

@@ -1,22 +1,18 @@
 import { beatCodec } from '../lib/avro/beats.ts';
 import { erasureCodec } from '../lib/avro/erasures.ts';
-import { rateCodec } from '../lib/avro/rates.ts';
 import { byUser } from '../lib/domain/group.ts';
 import { fold } from '../lib/domain/user-state.ts';
 import { loadStates, saveStates } from '../lib/dynamo/states.ts';
 import { arrivalsOf } from '../lib/kafka/arrivals.ts';
-import { envelopeHeader } from '../lib/kafka/envelope.ts';
 import { type KafkaHandler, kafkaHandler } from '../lib/kafka/handler.ts';
 import { publishValues } from '../lib/kafka/publish-values.ts';
 import { createPublisher } from '../lib/kafka/publisher.ts';
-import { userKey } from '../lib/kafka/records.ts';
-import { topicName } from '../lib/kafka/topics.ts';
+import { rateRecords } from '../lib/kafka/rate-records.ts';
 import { countMetric, delayMetric } from '../lib/runtime/metrics.ts';
 import { rateRule } from '../lib/settings/pipeline.ts';
 
 const rule = rateRule();
 const publisher = createPublisher();
-const topic = topicName('rates');
 
 export const handler: KafkaHandler = kafkaHandler(beatCodec, publisher, async (deliveries) => {
   const users = byUser(arrivalsOf(deliveries));
@@ -25,16 +21,8 @@ export const handler: KafkaHandler = kafkaHandler(beatCodec, publisher, async (d
     const { revision, state } = stateOf(userId);
     return { userId, revision, ...fold(state, arrivals, rule) };
   });
-  const encode = await rateCodec.encoder(topic);
   // Publish first. A failure before the save repeats the same rates; the other order would lose them.
-  await publisher.publish(
-    results.flatMap(({ userId, computed }) => {
-      const key = userKey(userId);
-      return computed.map(({ rate, arrival: { requestId } }) => {
-        return { topic, key, value: encode(rate), headers: [envelopeHeader({ requestId })] };
-      });
-    }),
-  );
+  await publisher.publish(await rateRecords(results));
   delayMetric(
     results.flatMap(({ computed }) => computed.map(({ arrival }) => arrival.position.receivedAtMs)),
   );

@@ -5,7 +5,7 @@ import { MAX_TIMESTAMP_MS, MAX_USER_ID } from '../lib/domain/beat.ts';
 export type Span = { lastSeconds: number } | { from: number; to: number };
 export type Route = { page: 'overview'; search: string } | { page: 'user'; userId: number; span: Span };
 
-export const DEFAULT_SPAN = { lastSeconds: 60 };
+const DEFAULT_SPAN = { lastSeconds: 60 };
 export const MAX_LAST_SECONDS = 31_536_000;
 
 export function currentRoute(): Route {

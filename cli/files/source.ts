@@ -6,7 +6,7 @@ import { BadFile } from './reading.ts';
 
 const HEAD_BYTES = 65_536;
 export const MAX_LINE_LENGTH = 65_536;
-export const MAX_WHOLE_BYTES = 16 * 1024 * 1024;
+const MAX_WHOLE_BYTES = 16 * 1024 * 1024;
 
 /** A stream whose beginning can be looked at first. */
 export interface Source {

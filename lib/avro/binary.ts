@@ -1,16 +1,20 @@
 import type { Type } from 'avsc';
 import { messageOf, UnreadableError } from '../runtime/errors.ts';
 
-const scratch = Buffer.allocUnsafeSlow(1024);
+const SLAB_BYTES = 65_536;
+const MAX_VALUE_BYTES = 1024;
+let slab = Buffer.allocUnsafeSlow(SLAB_BYTES);
+let used = 0;
 
-/** For values of a few dozen bytes: `toBuffer` would allocate unpooled memory for each. */
+/** For values of a few dozen bytes. They share a slab, where `toBuffer` would allocate and copy for each. */
 export function encodeSmall(type: Type, value: unknown, prefix?: Buffer): Buffer {
-  if (prefix) scratch.set(prefix);
-  const end = type.encode(value, scratch, prefix?.length ?? 0);
+  if (used > SLAB_BYTES - MAX_VALUE_BYTES) [slab, used] = [Buffer.allocUnsafeSlow(SLAB_BYTES), 0];
+  const start = used;
+  if (prefix) slab.set(prefix, start);
+  const end = type.encode(value, slab, start + (prefix?.length ?? 0));
   if (end < 0) throw new RangeError('value too large to encode');
-  const bytes = Buffer.allocUnsafe(end);
-  scratch.copy(bytes, 0, 0, end);
-  return bytes;
+  used = end;
+  return slab.subarray(start, end);
 }
 
 export function decodeFrom<T>(type: Type, bytes: Buffer, start: number, resolver?: object): T {

@@ -23,6 +23,11 @@ function registryIdIn(bytes: Buffer | null): number | undefined {
   return bytes?.[0] === 0 && bytes.length >= CONFLUENT_FRAME_BYTES ? bytes.readUInt32BE(1) : undefined;
 }
 
+function startsWith(bytes: Buffer, frame: Buffer): boolean {
+  for (let i = 0; i < frame.length; i++) if (bytes[i] !== frame[i]) return false;
+  return true;
+}
+
 function confluentFrame(id: number): Buffer {
   const frame = Buffer.alloc(CONFLUENT_FRAME_BYTES);
   frame.writeUInt32BE(id, 1);
@@ -60,7 +65,7 @@ export function createCodec<T extends Owned>(schema: Schema): Codec<T> {
         readers.set(id, reader);
       }
       return (bytes) => {
-        if (ownFrame.every((byte, i) => bytes[i] === byte)) return readOwn(bytes, ownFrame.length);
+        if (startsWith(bytes, ownFrame)) return readOwn(bytes, ownFrame.length);
         const read = readers.get(registryIdIn(bytes));
         if (read) return read(bytes, CONFLUENT_FRAME_BYTES);
         throw new UnreadableError(bytes[0] === 0xc3 ? 'unknown schema fingerprint' : 'not framed Avro');

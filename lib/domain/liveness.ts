@@ -1,7 +1,7 @@
 import type { Rate } from './rate.ts';
 
 /** Twice the interval of a watch that sends every five seconds. */
-export const STALE_AFTER_MS = 10_000;
+const STALE_AFTER_MS = 10_000;
 
 export type Liveness =
   | { kind: 'no-data' }

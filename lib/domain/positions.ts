@@ -7,7 +7,7 @@ export interface Position {
 }
 
 /** A user's beats use one lane, unless a producer leaves out the key or partitions are added. */
-export const MAX_LANES = 16;
+const MAX_LANES = 16;
 
 /** Partitions of heart-beats are the even lanes; those of heart-beats-valid, written to directly, the odd. */
 export function laneOf(topic: 'beats' | 'valid', partition: number): number {

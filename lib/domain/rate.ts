@@ -42,7 +42,14 @@ function discontinuity(beat: Beat, previous: Beat | null, rule: RateRule): Reset
 }
 
 function median(values: readonly number[]): number {
-  const sorted = Int32Array.from(values).sort();
+  // By insertion, which for a handful of numbers is several times faster than `sort`.
+  const sorted = values.slice();
+  for (let i = 1; i < sorted.length; i++) {
+    const value = sorted[i] ?? 0;
+    let at = i;
+    for (; at > 0 && (sorted[at - 1] ?? 0) > value; at--) sorted[at] = sorted[at - 1] ?? 0;
+    sorted[at] = value;
+  }
   return ((sorted[(sorted.length - 1) >> 1] ?? 0) + (sorted[sorted.length >> 1] ?? 0)) / 2;
 }
 

@@ -1,7 +1,7 @@
 import { type Beat, QRS_TYPES } from './beat.ts';
 
-export const REMEMBERED_BEATS = 100;
-export const REMEMBERED_REQUESTS = 32;
+const REMEMBERED_BEATS = 100;
+const REMEMBERED_REQUESTS = 32;
 export const FINGERPRINT_BYTES = 5;
 
 const FINGERPRINTS = 2 ** (8 * FINGERPRINT_BYTES);

@@ -8,6 +8,8 @@ export type Item = Record<string, AttributeValue>;
 export const CONCURRENT_CALLS = 32;
 
 export const dynamo: DynamoDBClient = new DynamoDBClient({
+  // Otherwise the SDK assembles its middleware anew for every call.
+  cacheMiddleware: true,
   // The SDK waits for ever by default, which would spend a function's whole timeout on one dead socket.
   requestHandler: { connectionTimeout: 2000, requestTimeout: 5000, throwOnRequestTimeout: true },
 });

@@ -1,7 +1,7 @@
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
 import { Problem } from './problem.ts';
 
-export const MAX_BODY_BYTES = 1024 * 1024;
+const MAX_BODY_BYTES = 1024 * 1024;
 
 /** Reads JSON whatever the content type says, because curl labels it as a form by default. */
 export function jsonBody({ body, isBase64Encoded }: APIGatewayProxyEventV2): unknown {

@@ -1,7 +1,7 @@
 import type { Beat } from '../domain/beat.ts';
 import { laneOf } from '../domain/positions.ts';
 import type { Arrival } from '../domain/user-state.ts';
-import { wasRedriven } from './dead-letters.ts';
+import { REDRIVEN_HEADER } from './dead-letters.ts';
 import type { Delivery } from './handler.ts';
 
 export interface TracedArrival extends Arrival {
@@ -16,7 +16,7 @@ export function arrivalsOf(deliveries: readonly Delivery<Beat>[]): TracedArrival
     const userId = beat?.userId ?? envelope.erase ?? 0;
     if (userId <= 0) continue;
     // A record that is put back has been overtaken since, and its first position would pass for a repeat.
-    const position = (wasRedriven(record) ? null : envelope.position) ?? {
+    const position = (record.rawHeader(REDRIVEN_HEADER) ? null : envelope.position) ?? {
       lane: laneOf('valid', record.partition),
       offset: record.offset,
       receivedAtMs: record.timestamp,

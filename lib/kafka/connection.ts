@@ -27,6 +27,8 @@ function clusterOf(kafka: Kafka): Cluster {
   kafka.consumer({
     groupId: 'never-joined',
     allowAutoTopicCreation: false,
+    // As Lambda's pollers read. Otherwise an open transaction would make a commit seem to lie past the end.
+    readUncommitted: true,
     metadataMaxAge: METADATA_MAX_AGE_MS,
     partitionAssigners: [
       (context) => {

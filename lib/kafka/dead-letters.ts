@@ -9,7 +9,7 @@ const DEAD_LETTER_HEADERS = {
   timestamp: 'dead-letter.timestamp',
   error: 'dead-letter.error',
 } as const;
-const REDRIVEN_HEADER = 'heartwire.redriven';
+export const REDRIVEN_HEADER = 'heartwire.redriven';
 
 export function deadLetter(record: StoredRecord, error: string): OutgoingRecord {
   return {

@@ -6,12 +6,12 @@ import { UnreadableError } from '../runtime/errors.ts';
 import { describeFailure, log } from '../runtime/log.ts';
 import { countMetric } from '../runtime/metrics.ts';
 import { deadLetter } from './dead-letters.ts';
-import { type Envelope, envelopeOf } from './envelope.ts';
-import { type KafkaEvent, recordsOf } from './lambda-event.ts';
-import type { OutgoingRecord, Publisher, StoredRecord } from './records.ts';
+import { type Envelope, envelopeReader } from './envelope.ts';
+import { type DeliveredRecord, type KafkaEvent, recordsOf } from './lambda-event.ts';
+import type { OutgoingRecord, Publisher } from './records.ts';
 
 export interface Delivery<T> {
-  record: StoredRecord;
+  record: DeliveredRecord;
   envelope: Envelope;
   /** Null for a tombstone. */
   value: T | null;
@@ -51,6 +51,7 @@ export function kafkaHandler<T>(
     .handler(async (event, context) => {
       const records = recordsOf(event);
       const decode = await codec.decoder(records.map(({ value }) => value));
+      const envelopeOf = envelopeReader();
       const deliveries: Delivery<T>[] = [];
       const deadLetters: OutgoingRecord[] = [];
       for (const record of records) {

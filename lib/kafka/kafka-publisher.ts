@@ -26,7 +26,7 @@ interface Job {
 
 function sizeOf({ key, value, headers }: OutgoingRecord): number {
   let bytes = 20 + (key?.length ?? 0) + (value?.length ?? 0);
-  for (const [name, content] of headers) bytes += 6 + name.length + content.length;
+  for (const header of headers) bytes += 6 + header[0].length + header[1].length;
   return bytes;
 }
 

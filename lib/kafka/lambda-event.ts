@@ -24,23 +24,45 @@ function fromBase64(text: string | null | undefined): Buffer | null {
   return typeof text === 'string' ? Buffer.from(text, 'base64') : null;
 }
 
-export function recordsOf(event: KafkaEvent): StoredRecord[] {
-  return Object.values(event.records)
-    .flat()
-    .map((record) => {
-      const { topic, partition, offset, timestamp } = record;
-      const headers: Header[] = [];
-      for (const header of record.headers ?? []) {
-        for (const name in header) headers.push([name, Buffer.from(header[name] ?? [])]);
-      }
-      return {
-        topic,
-        partition,
-        offset,
-        timestamp,
-        key: fromBase64(record.key),
-        value: fromBase64(record.value),
-        headers,
-      };
-    });
+/** The key and the headers are decoded only when asked for, which for most records is never. */
+export class DeliveredRecord implements StoredRecord {
+  readonly topic: string;
+  readonly partition: number;
+  readonly offset: number;
+  readonly timestamp: number;
+  readonly value: Buffer | null;
+  readonly #raw: EventRecord;
+
+  constructor(raw: EventRecord) {
+    this.topic = raw.topic;
+    this.partition = raw.partition;
+    this.offset = raw.offset;
+    this.timestamp = raw.timestamp;
+    this.value = fromBase64(raw.value);
+    this.#raw = raw;
+  }
+
+  get key(): Buffer | null {
+    return fromBase64(this.#raw.key);
+  }
+
+  get headers(): Header[] {
+    return (this.#raw.headers ?? [])
+      .flatMap(Object.entries)
+      .map(([name, bytes]) => [name, Buffer.from(bytes ?? [])]);
+  }
+
+  /** The signed bytes of the last header of that name. */
+  rawHeader(name: string): readonly number[] | undefined {
+    let found: number[] | undefined;
+    for (const header of this.#raw.headers ?? []) found = header[name] ?? found;
+    return found;
+  }
+}
+
+export function recordsOf(event: KafkaEvent): DeliveredRecord[] {
+  const records: DeliveredRecord[] = [];
+  for (const own of Object.values(event.records))
+    for (const raw of own) records.push(new DeliveredRecord(raw));
+  return records;
 }

@@ -1,9 +1,14 @@
-import type { Cluster, IHeaders } from 'kafkajs';
+import type { Cluster } from 'kafkajs';
+import Encoder from 'kafkajs/src/protocol/encoder.js';
+import response from 'kafkajs/src/protocol/requests/produce/v7/response.js';
 import { groupBy } from '../domain/group.ts';
 import { partitioner } from './partitioner.ts';
+import { encodeBatch } from './record-batch.ts';
 import type { OutgoingRecord, Receipt } from './records.ts';
+import { exchangeWith } from './wire.ts';
 
 const ALL_IN_SYNC_REPLICAS = -1;
+const REPLICA_LIMIT_MS = 10_000;
 
 interface Batch {
   topic: string;
@@ -13,36 +18,35 @@ interface Batch {
   receipts: Receipt[];
 }
 
-interface ProduceReply {
+export interface ProduceReply {
   topics: {
     topicName: string;
     partitions: { partition: number; baseOffset: string; logAppendTime: string }[];
   }[];
 }
 
-function toHeaders({ headers }: OutgoingRecord): IHeaders {
-  const named: Record<string, Buffer[]> = Object.create(null);
-  for (const [name, value] of headers) named[name] = [...(named[name] ?? []), value];
-  return named;
+// Produce, version 7: transactional id | acks | timeout | topics, each: name | partitions, each: partition | batch
+function produceRequest(batches: readonly Batch[], nowMs: number): Encoder {
+  const topics = groupBy(batches, (batch) => batch.topic);
+  const out = new Encoder()
+    .writeString(null)
+    .writeInt16(ALL_IN_SYNC_REPLICAS)
+    .writeInt32(REPLICA_LIMIT_MS)
+    .writeInt32(topics.size);
+  for (const [topic, own] of topics) {
+    out.writeString(topic).writeInt32(own.length);
+    for (const { partition, records } of own)
+      out.writeInt32(partition).writeBytes(encodeBatch(records, nowMs));
+  }
+  return out;
 }
 
 async function sendTo(cluster: Cluster, leader: number, batches: Batch[], nowMs: number): Promise<void> {
-  const broker = await cluster.findBroker({ nodeId: String(leader) });
-  const reply: ProduceReply = await broker.produce({
-    acks: ALL_IN_SYNC_REPLICAS,
-    timeout: 10_000,
-    topicData: [...groupBy(batches, (batch) => batch.topic)].map(([topic, own]) => ({
-      topic,
-      partitions: own.map(({ partition, records }) => ({
-        partition,
-        messages: records.map((record) => ({
-          key: record.key,
-          value: record.value,
-          headers: toHeaders(record),
-          timestamp: String(nowMs),
-        })),
-      })),
-    })),
+  const encode = async (): Promise<Encoder> => produceRequest(batches, nowMs);
+  // kafkajs's reader of the reply throws if any partition reports an error.
+  const reply = await exchangeWith(cluster, leader, {
+    request: { apiKey: 0, apiVersion: 7, apiName: 'Produce', encode },
+    response,
   });
   for (const { topic, partition, receipts } of batches) {
     const stored = reply.topics
@@ -60,7 +64,7 @@ async function sendTo(cluster: Cluster, leader: number, batches: Batch[], nowMs:
 
 /**
  * One try, one request for each leader. This goes around kafkajs's producer, which groups records in
- * quadratic time and whose idempotent mode can acknowledge a batch that the broker discarded.
+ * quadratic time, and whose idempotent mode can acknowledge a batch that the broker discarded.
  */
 export async function produce(cluster: Cluster, records: readonly OutgoingRecord[]): Promise<Receipt[]> {
   const nowMs = Date.now();

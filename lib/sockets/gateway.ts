@@ -21,6 +21,7 @@ function isGone(error: unknown): boolean {
 export function apiGateway(): Gateway {
   const client = new ApiGatewayManagementApiClient({
     endpoint: requiredText('WEBSOCKET_POST_URL'),
+    cacheMiddleware: true,
     requestHandler: {
       connectionTimeout: 3000,
       requestTimeout: 3000,

@@ -1,4 +1,5 @@
-import type { Publisher, StoredRecord } from '../../lib/kafka/records.ts';
+import type { Publisher } from '../../lib/kafka/records.ts';
+import type { PackedRecord } from './packed-record.ts';
 
 export const BROKER_KINDS = ['kafka', 'embedded'] as const;
 export type BrokerKind = (typeof BROKER_KINDS)[number];
@@ -6,14 +7,9 @@ export type BrokerKind = (typeof BROKER_KINDS)[number];
 /** By partition: the offset of the next record to read. */
 export type Offsets = ReadonlyMap<number, number>;
 
-export interface LogRecord extends StoredRecord {
-  /** True if the broker set the timestamp, false if the producer did. */
-  appendTime: boolean;
-}
-
 export interface Fetched {
   partition: number;
-  records: LogRecord[];
+  records: PackedRecord[];
   /** Can be past the last record: transaction markers take offsets too. */
   nextOffset: number;
 }

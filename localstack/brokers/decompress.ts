@@ -1,5 +1,5 @@
+import { gunzipSync } from 'node:zlib';
 import { decompress as unzstd } from 'fzstd';
-import kafkajs from 'kafkajs';
 import lz4 from 'lz4js';
 import snappy from 'snappyjs';
 
@@ -15,13 +15,18 @@ function unsnappy(bytes: Buffer): Buffer {
   return Buffer.concat(blocks);
 }
 
-/** On AWS, Lambda's poller decompresses. Here ours must, and kafkajs knows only gzip. */
-export function registerDecompression(): void {
-  const { CompressionCodecs, CompressionTypes } = kafkajs;
-  const reading = (decode: (bytes: Buffer) => Uint8Array) => () => ({
-    decompress: async (bytes: Buffer) => Buffer.from(decode(bytes)),
-  });
-  CompressionCodecs[CompressionTypes.Snappy] = reading(unsnappy);
-  CompressionCodecs[CompressionTypes.LZ4] = reading((bytes) => lz4.decompress(bytes));
-  CompressionCodecs[CompressionTypes.ZSTD] = reading((bytes) => unzstd(bytes));
+/** In the order of Kafka's codec numbers. */
+const CODECS: ((bytes: Buffer) => Uint8Array)[] = [
+  (bytes) => bytes,
+  gunzipSync,
+  unsnappy,
+  (bytes) => lz4.decompress(bytes),
+  (bytes) => unzstd(bytes),
+];
+
+/** On AWS, Lambda's poller decompresses. Here ours must. */
+export function decompress(codec: number, bytes: Buffer): Buffer {
+  const plain = CODECS[codec]?.(bytes);
+  if (!plain) throw new Error(`unknown compression ${codec}`);
+  return Buffer.from(plain.buffer, plain.byteOffset, plain.length);
 }

@@ -4,11 +4,12 @@ import { deserialize, serialize } from 'node:v8';
 import { HeartwireError, messageOf, UnavailableError } from '../../lib/runtime/errors.ts';
 import { listen, refuseBrowsers } from '../loopback.ts';
 import type { Broker } from './broker.ts';
+import { type EmbeddedBroker, type RawBatches, unpacked } from './embedded.ts';
 
 // LevelDB admits one process, so the command line reaches a running stack's log through these private calls.
 // Both ends are the same release: this is no protocol for others to use.
 
-export async function serveBroker(broker: Broker, port: number): Promise<Server> {
+export async function serveBroker(broker: EmbeddedBroker, port: number): Promise<Server> {
   const { close: _, ...offered } = broker;
   const calls = new Map<string, unknown>(Object.entries(offered));
   const server = createServer(async (request, response) => {
@@ -26,7 +27,7 @@ export async function serveBroker(broker: Broker, port: number): Promise<Server>
 }
 
 export function remoteBroker(url: string): Broker {
-  async function call<T>(name: keyof Broker, ...args: unknown[]): Promise<T> {
+  async function call<T>(name: keyof EmbeddedBroker, ...args: unknown[]): Promise<T> {
     const response = await fetch(`${url}/${name}`, {
       method: 'POST',
       body: new Uint8Array(serialize(args)),
@@ -37,10 +38,15 @@ export function remoteBroker(url: string): Broker {
   return {
     ensureTopics: (specs) => call('ensureTopics', specs),
     ranges: (topic) => call('ranges', topic),
-    fetch: (topic, from, waitMs) => call('fetch', topic, from, waitMs),
+    fetch: async (topic, from, waitMs) =>
+      unpacked(topic, from, await call<RawBatches[]>('fetchRaw', topic, from, waitMs)),
     committed: (group, topic) => call('committed', group, topic),
     commit: (group, topic, offsets) => call('commit', group, topic, offsets),
-    publish: (records) => call('publish', records),
+    publish: (records) =>
+      call(
+        'publish',
+        records.map(({ topic, key, value, headers }) => ({ topic, key, value, headers })),
+      ),
     close: async () => undefined,
   };
 }

@@ -1,21 +1,15 @@
-import avro from 'avsc';
 import { ClassicLevel } from 'classic-level';
-import type { Header, OutgoingRecord } from '../../lib/kafka/records.ts';
-import schema from '../../schemas/internal/embedded-segment.avsc';
-import type { LogRecord, Offsets, TopicSpec } from './broker.ts';
+import { BATCH, encodeBatch } from '../../lib/kafka/record-batch.ts';
+import type { OutgoingRecord } from '../../lib/kafka/records.ts';
+import type { Offsets, TopicSpec } from './broker.ts';
+import { APPEND_TIME_BIT } from './read-batches.ts';
 
 // Keys, format 1:
 //   1/topic/<name>                          its spec, as JSON
 //   1/group/<group>/<topic>/<partition>     the committed offset
 //   1/end/<topic>/<partition>               the next offset
-//   1/log/<topic>/<partition>/<end>         a segment, under the offset that follows its last record
-const MAX_RECORDS_PER_READ = 10_000;
-const segmentType = avro.Type.forSchema(schema);
-
-interface StoredSegment {
-  timestamp: number;
-  records: { key: Buffer | null; value: Buffer | null; headers: { name: string; value: Buffer }[] }[];
-}
+//   1/log/<topic>/<partition>/<end>         a record batch as Kafka lays it out, under the offset after its last
+const MAX_READ_BYTES = 1024 * 1024;
 
 export interface Segment {
   topic: string;
@@ -72,54 +66,31 @@ export class EmbeddedStore {
   append(segments: readonly Segment[]): Promise<void> {
     const batch = this.#db.batch();
     for (const { topic, partition, end, timestamp, records } of segments) {
-      const stored: StoredSegment = {
-        timestamp,
-        records: records.map(({ key, value, headers }) => {
-          return { key, value, headers: headers.map((header) => ({ name: header[0], value: header[1] })) };
-        }),
-      };
-      batch.put(logKey(topic, partition, end), segmentType.toBuffer(stored));
+      const bytes = encodeBatch(records, timestamp);
+      bytes.writeBigInt64BE(BigInt(end - records.length));
+      bytes.writeInt16BE(APPEND_TIME_BIT, BATCH.attributes);
+      batch.put(logKey(topic, partition, end), bytes);
       batch.put(`1/end/${topic}/${partition}`, Buffer.from(String(end)));
     }
     return batch.write();
   }
 
-  async read(
-    topic: string,
-    partition: number,
-    from: number,
-    limit = MAX_RECORDS_PER_READ,
-  ): Promise<LogRecord[]> {
-    const found: LogRecord[] = [];
-    const range = { ...under(logPrefix(topic, partition)), gt: logKey(topic, partition, from) };
-    for await (const [key, bytes] of this.#db.iterator(range)) {
-      const { timestamp, records }: StoredSegment = segmentType.fromBuffer(bytes);
-      const first = lastPart(key) - records.length;
-      records.forEach(({ key, value, headers }, i) => {
-        if (first + i < from) return;
-        const pairs = headers.map((header): Header => [header.name, header.value]);
-        found.push({
-          topic,
-          partition,
-          offset: first + i,
-          timestamp,
-          appendTime: true,
-          key,
-          value,
-          headers: pairs,
-        });
-      });
-      if (found.length >= limit) break;
-    }
-    return found;
+  /** Whole batches, from the one that holds `from`. */
+  async read(topic: string, partition: number, from: number, maxBytes = MAX_READ_BYTES): Promise<Buffer> {
+    const range = {
+      ...under(logPrefix(topic, partition)),
+      gt: logKey(topic, partition, from),
+      highWaterMarkBytes: maxBytes,
+    };
+    const values = this.#db.values(range);
+    return Buffer.concat(await values.nextv(10_000).finally(() => values.close()));
   }
 
   async trim(topic: string, partition: number, beforeMs: number): Promise<void> {
     const range = under(logPrefix(topic, partition));
     let last: string | undefined;
     for await (const [key, bytes] of this.#db.iterator(range)) {
-      const { timestamp }: StoredSegment = segmentType.fromBuffer(bytes);
-      if (timestamp >= beforeMs) break;
+      if (bytes.readBigInt64BE(BATCH.lastTime) >= beforeMs) break;
       last = key;
     }
     if (last) await this.#db.clear({ gt: range.gt, lte: last });

@@ -3,6 +3,7 @@ import type { OutgoingRecord, Publisher, Receipt } from '../../lib/kafka/records
 import { HeartwireError } from '../../lib/runtime/errors.ts';
 import type { Broker, Fetched, Offsets, TopicSpec } from './broker.ts';
 import { EmbeddedStore, type Segment } from './embedded-store.ts';
+import { readBatches } from './read-batches.ts';
 
 const TRIM_EVERY_MS = 3_600_000;
 
@@ -13,8 +14,28 @@ interface Topic {
   waiters: Set<() => void>;
 }
 
+export interface RawBatches {
+  partition: number;
+  end: number;
+  bytes: Buffer;
+}
+
+export interface EmbeddedBroker extends Broker, Publisher {
+  /** As `fetch`, in a form that can be sent to another process. */
+  fetchRaw(topic: string, from: Offsets, waitMs: number): Promise<RawBatches[]>;
+}
+
+/** There are no bytes where retention has removed all that was left. */
+export function unpacked(topic: string, from: Offsets, raw: readonly RawBatches[]): Fetched[] {
+  return raw.map(({ partition, end, bytes }) =>
+    bytes.length > 0
+      ? readBatches(topic, partition, bytes, from.get(partition) ?? 0)
+      : { partition, records: [], nextOffset: end },
+  );
+}
+
 /** A small durable log with partitions, offsets and groups, for machines that cannot run Kafka. */
-export async function embeddedBroker(folder: string): Promise<Broker & Publisher> {
+export async function embeddedBroker(folder: string): Promise<EmbeddedBroker> {
   const store = new EmbeddedStore(folder);
   await store.open();
   const topics = new Map<string, Topic>();
@@ -58,7 +79,7 @@ export async function embeddedBroker(folder: string): Promise<Broker & Publisher
     return receipts;
   }
 
-  async function fetch(name: string, from: Offsets, waitMs: number): Promise<Fetched[]> {
+  async function fetchRaw(name: string, from: Offsets, waitMs: number): Promise<RawBatches[]> {
     const { ends, waiters } = topicNamed(name);
     const unread = (): [number, number][] =>
       [...ends].filter(([partition, end]) => end > (from.get(partition) ?? 0));
@@ -75,8 +96,7 @@ export async function embeddedBroker(folder: string): Promise<Broker & Publisher
     }
     return Promise.all(
       unread().map(async ([partition, end]) => {
-        const records = await store.read(name, partition, from.get(partition) ?? 0);
-        return { partition, records, nextOffset: (records.at(-1)?.offset ?? end - 1) + 1 };
+        return { partition, end, bytes: await store.read(name, partition, from.get(partition) ?? 0) };
       }),
     );
   }
@@ -93,7 +113,8 @@ export async function embeddedBroker(folder: string): Promise<Broker & Publisher
   const trimming = setInterval(() => trim().catch(() => undefined), TRIM_EVERY_MS).unref();
 
   return {
-    fetch,
+    fetchRaw,
+    fetch: async (name, from, waitMs) => unpacked(name, from, await fetchRaw(name, from, waitMs)),
     publish(records) {
       // One at a time, so that offsets are given out in the order in which they reach the disk.
       const receipts = appended.then(() => append(records));
@@ -109,8 +130,12 @@ export async function embeddedBroker(folder: string): Promise<Broker & Publisher
     ranges: async (name) =>
       Promise.all(
         [...topicNamed(name).ends].map(async ([partition, end]) => {
-          const [oldest] = await store.read(name, partition, 0, 1);
-          return { partition, start: Math.min(oldest?.offset ?? end, end), end };
+          const oldest = await store.read(name, partition, 0, 1);
+          return {
+            partition,
+            start: Math.min(oldest.length > 0 ? Number(oldest.readBigInt64BE()) : end, end),
+            end,
+          };
         }),
       ),
     committed: (group, name) => store.committed(group, name),

@@ -1,69 +1,65 @@
 import type { Cluster } from 'kafkajs';
-import type { Header } from '../../lib/kafka/records.ts';
+import errors from 'kafkajs/src/protocol/error.js';
+import fetchRequest from 'kafkajs/src/protocol/requests/fetch/v11/request.js';
+import { exchangeWith } from '../../lib/kafka/wire.ts';
 import type { Fetched, Offsets } from './broker.ts';
-import { registerDecompression } from './decompress.ts';
-
-registerDecompression();
+import { readBatches } from './read-batches.ts';
 
 /** Lambda's pollers have no isolation setting, so aborted records must be assumed to arrive. */
 const READ_UNCOMMITTED = 0;
-const PARTITION_BYTES = 1024 * 1024;
+const PARTITION_BYTES = 2 * 1024 * 1024;
 
-interface FetchedMessage {
-  offset: string;
-  timestamp: string;
-  key: Buffer | null;
-  value: Buffer | null;
-  headers?: Record<string, Buffer | null | (Buffer | null)[]>;
-  isControlRecord?: boolean;
-  batchContext?: { timestampType: number };
+function check(code: number): void {
+  if (code !== 0) throw errors.createErrorFromCode(code);
 }
 
-interface FetchReply {
-  responses: { partitions: { partition: number; messages: FetchedMessage[] }[] }[];
+// The reply, version 11, for one topic:
+//   throttle (4) | error (2) | session (4) | topics (4) | name (2 + n) | partitions (4), each:
+//   partition (4) | error (2) | three offsets (24) | aborted (4 + 16 each) | replica (4) | batches (4 + n)
+function readReply(bytes: Buffer, topic: string, from: Offsets): Fetched[] {
+  check(bytes.readInt16BE(4));
+  if (bytes.readInt32BE(10) === 0) return [];
+  const found: Fetched[] = [];
+  let at = 16 + bytes.readInt16BE(14) + 4;
+  for (let left = bytes.readInt32BE(at - 4); left > 0; left--) {
+    const partition = bytes.readInt32BE(at);
+    check(bytes.readInt16BE(at + 4));
+    const start = at + 42 + 16 * Math.max(0, bytes.readInt32BE(at + 30));
+    at = start + Math.max(0, bytes.readInt32BE(start - 4));
+    const offset = from.get(partition) ?? 0;
+    const fetched = at > start && readBatches(topic, partition, bytes.subarray(start, at), offset);
+    if (fetched && fetched.nextOffset > offset) found.push(fetched);
+  }
+  return found;
 }
 
-function headersOf(message: FetchedMessage): Header[] {
-  return Object.entries(message.headers ?? {}).flatMap(([name, values]) =>
-    [values].flat().map((value): Header => [name, value ?? Buffer.alloc(0)]),
-  );
-}
+let fetches = 0;
 
-export async function fetchFromLeader(
+export function fetchFromLeader(
   cluster: Cluster,
   leader: number,
   topic: string,
   from: Offsets,
   waitMs: number,
 ): Promise<Fetched[]> {
-  const broker = await cluster.findBroker({ nodeId: String(leader) });
-  const partitions = [...from].map(([partition, offset]) => {
-    return { partition, fetchOffset: String(offset), maxBytes: PARTITION_BYTES };
-  });
-  const reply: FetchReply = await broker.fetch({
+  const asked = [...from].map(([partition, offset]) => ({
+    partition,
+    fetchOffset: offset,
+    maxBytes: PARTITION_BYTES,
+  }));
+  // The broker fills its reply in this order, so each partition gets its turn at the front.
+  const first = fetches++ % asked.length;
+  const request = fetchRequest({
+    replicaId: -1,
     isolationLevel: READ_UNCOMMITTED,
     maxWaitTime: Math.ceil(waitMs),
-    maxBytes: 4 * PARTITION_BYTES,
-    topics: [{ topic, partitions }],
+    minBytes: 1,
+    maxBytes: PARTITION_BYTES,
+    topics: [{ topic, partitions: [...asked.slice(first), ...asked.slice(0, first)] }],
   });
-  return reply.responses
-    .flatMap((response) => response.partitions)
-    .filter(({ messages }) => messages.length > 0)
-    .map(({ partition, messages }) => ({
-      partition,
-      nextOffset: Number(messages.at(-1)?.offset) + 1,
-      records: messages
-        // The broker returns whole batches, which can begin before the offset asked for.
-        .filter((message) => !message.isControlRecord && Number(message.offset) >= (from.get(partition) ?? 0))
-        .map((message) => ({
-          topic,
-          partition,
-          offset: Number(message.offset),
-          timestamp: Number(message.timestamp),
-          appendTime: message.batchContext?.timestampType === 1,
-          key: message.key,
-          value: message.value,
-          headers: headersOf(message),
-        })),
-    }));
+  const response = {
+    decode: async (bytes: Buffer) => readReply(bytes, topic, from),
+    parse: async (found: Fetched[]) => found,
+  };
+  return exchangeWith(cluster, leader, { request, response });
 }

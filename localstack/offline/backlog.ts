@@ -1,9 +1,10 @@
-import type { Fetched, LogRecord } from '../brokers/broker.ts';
+import type { Fetched } from '../brokers/broker.ts';
+import type { PackedRecord } from '../brokers/packed-record.ts';
 import { eventBytes, MAX_EVENT_BYTES } from './kafka-event.ts';
 
 /** Records that are fetched but not yet handed to the function. */
 export class Backlog {
-  readonly #partitions = new Map<number, { records: LogRecord[]; nextOffset: number }>();
+  readonly #partitions = new Map<number, { records: PackedRecord[]; nextOffset: number }>();
   #count = 0;
   #bytes = 0;
 
@@ -25,8 +26,8 @@ export class Backlog {
   }
 
   /** The next batch, partition by partition, and the offsets to commit once it has succeeded. */
-  take(batchSize: number): { batch: LogRecord[][]; offsets: Map<number, number> } {
-    const batch: LogRecord[][] = [];
+  take(batchSize: number): { batch: PackedRecord[][]; offsets: Map<number, number> } {
+    const batch: PackedRecord[][] = [];
     const offsets = new Map<number, number>();
     let count = 0;
     let bytes = 0;

@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { pathToFileURL } from 'node:url';
-import { bundleOf, kafkaTriggers, type Serverless, type Service } from '../../deploy/service.ts';
+import { kafkaTriggers, type Serverless, type Service } from '../../deploy/service.ts';
 import { explain, HeartwireError, UnavailableError } from '../../lib/runtime/errors.ts';
 import { optionalText } from '../../lib/settings/read.ts';
 import type { Broker } from '../brokers/broker.ts';
@@ -9,8 +8,7 @@ import { serveBroker } from '../brokers/embedded-remote.ts';
 import { kafkaBroker } from '../brokers/kafka.ts';
 import { DEFAULT_TOPIC_OPTIONS, topicSpecs } from '../brokers/topic-specs.ts';
 import { portsFrom } from '../loopback.ts';
-import { packagePath } from '../package-root.ts';
-import { type Invoke, takeOverInvocations } from './invoker.ts';
+import { type Invoke, loadFunctions } from './invoker.ts';
 import { type Poller, startPoller } from './poller.ts';
 import type { Report } from './process.ts';
 import { ensureTables } from './tables.ts';
@@ -22,14 +20,6 @@ const FAILURES_WORTH_TELLING = 6;
 
 function report(message: Report): void {
   if (process.connected) process.send?.(message);
-}
-
-/** Loading a bundle checks its settings, and spares the first request the wait. */
-async function loadFunctions(service: Service): Promise<void> {
-  for (const definition of Object.values(service.functions)) {
-    Object.assign(process.env, service.provider.environment, definition.environment);
-    await import(pathToFileURL(packagePath(bundleOf(definition))).href);
-  }
 }
 
 /** The launcher starts Kafka at the same time as this process. */
@@ -50,6 +40,7 @@ export default class LocalStackPlugin {
   readonly hooks: Record<string, () => Promise<void>>;
   readonly #pollers: Poller[] = [];
   #embedded: Broker | undefined;
+  #invoke: Invoke | undefined;
 
   constructor(serverless: Serverless) {
     // Only the launcher opens a channel.
@@ -57,7 +48,6 @@ export default class LocalStackPlugin {
       process.once('disconnect', () => process.kill(process.pid, 'SIGKILL'));
       process.once('message', () => void this.#stop().finally(() => process.exit(0)));
     }
-    const invoke = takeOverInvocations();
     const step = (work: () => Promise<void>) => (): Promise<void> =>
       work().catch((error: unknown) => {
         report({ type: 'failed', message: explain(error) });
@@ -65,7 +55,7 @@ export default class LocalStackPlugin {
       });
     this.hooks = {
       'before:offline:start:init': step(() => this.#prepare(serverless.service)),
-      'after:offline:start:init': step(() => this.#consume(serverless.service, invoke)),
+      'after:offline:start:init': step(() => this.#consume(serverless.service)),
     };
   }
 
@@ -79,14 +69,14 @@ export default class LocalStackPlugin {
       globalThis.heartwirePublisher = embedded;
       await serveBroker(embedded, portsFrom(Number(optionalText('HEARTWIRE_HTTP_PORT'))).broker);
     }
-    await loadFunctions(service);
+    this.#invoke = await loadFunctions(service);
     await ensureTables(service);
     const broker = this.#embedded ?? kafkaBroker();
     await ensureTopics(broker);
     if (!this.#embedded) await broker.close();
   }
 
-  async #consume(service: Service, invoke: Invoke): Promise<void> {
+  async #consume(service: Service): Promise<void> {
     for (const { functionKey, trigger } of kafkaTriggers(service)) {
       const poller = startPoller(this.#embedded ?? kafkaBroker(), {
         topic: trigger.topic,
@@ -94,7 +84,7 @@ export default class LocalStackPlugin {
         batchSize: trigger.batchSize ?? DEFAULT_BATCH_SIZE,
         windowMs: (trigger.maximumBatchingWindow ?? DEFAULT_WINDOW_SECONDS) * 1000,
         bootstrapServers: optionalText('KAFKA_BROKERS') ?? 'embedded',
-        invoke: (event) => invoke(functionKey, event),
+        invoke: async (event) => this.#invoke?.(functionKey, event),
         onFailure(error, failures) {
           const message = `${functionKey} keeps retrying: ${explain(error)}`;
           console.error(message);

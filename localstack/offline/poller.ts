@@ -10,6 +10,8 @@ const IDLE_WAIT_MS = 2000;
 /** Commits run beside the next batch, and are gathered for this long. */
 const COMMIT_EVERY_MS = 200;
 
+const GATHER_MS = 250;
+
 export interface Mapping {
   topic: string;
   group: string;
@@ -80,8 +82,11 @@ export function startPoller(broker: Broker, mapping: Mapping): Poller {
       if (backlog.isEmpty) await fetch(IDLE_WAIT_MS);
       if (backlog.isEmpty) continue;
       const closesAtMs = Date.now() + windowMs;
-      while (running && !backlog.fills(batchSize) && Date.now() < closesAtMs)
-        await fetch(closesAtMs - Date.now());
+      while (running && !backlog.fills(batchSize) && Date.now() < closesAtMs) {
+        // A trickle is gathered in a few fetches, not in one for each record.
+        if (!backlog.fills(batchSize / 10)) await sleep(Math.min(GATHER_MS, closesAtMs - Date.now()));
+        await fetch(Math.max(0, closesAtMs - Date.now()));
+      }
       const { batch, offsets } = backlog.take(batchSize);
       for (let done = false; running && !done; ) {
         invocation = deliver(toKafkaEvent(batch, mapping.bootstrapServers), offsets);

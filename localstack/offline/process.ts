@@ -36,7 +36,8 @@ export function startOffline(
     cwd: packagePath(),
     // Otherwise serverless-offline prints four lines for each invocation.
     env: { SLS_LOG_LEVEL: 'warning', ...env },
-    execArgv: [],
+    // A batch is thousands of short-lived objects. Room for them spares most collections; the cap keeps memory modest.
+    execArgv: ['--max-semi-space-size=64', '--max-old-space-size=384'],
     stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
     // Out of reach of the terminal's Ctrl-C, so that the launcher can stop things in order.
     detached: process.platform !== 'win32',

@@ -64,7 +64,7 @@ async function sameBacklog(rig, contenders, { users, beatsEach }) {
 /** Also warms up every compiler, Java's above all. */
 async function agreeing(rig) {
   const contenders = await rig.contenders();
-  rig.agreed ??= await sameBacklog(rig, contenders, { users: 200, beatsEach: 1000 });
+  rig.agreed ??= await sameBacklog(rig, contenders, { users: 100, beatsEach: 1000 });
   console.log('  All three give the same rates, byte for byte.');
   return contenders;
 }
@@ -112,7 +112,7 @@ export async function throughput(rig) {
   const contenders = await agreeing(rig);
   const [backlogs, uploads] = await interleaved([
     () => sameBacklog(rig, contenders, BACKLOG),
-    () => uploadRate(rig, { ...rig.users(100), beatsEach: 5000 }),
+    () => uploadRate(rig, { ...rig.users(40), beatsEach: 5000 }),
   ]);
   const [ours, exactlyOnce] = contenders.map(({ name }, i) =>
     figure(

@@ -1,6 +1,6 @@
 import { oneTo } from '../support/beats.ts';
 
-export const REPEATS = Number(process.env.BENCH_REPEATS ?? 3);
+const REPEATS = Number(process.env.BENCH_REPEATS ?? 3);
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 

@@ -44,7 +44,7 @@ export async function startRig() {
   const broker = kafkaBroker(() => openPlainConnection([brokers]));
   const stack = await startStack({
     dataDir: join(folder.path, 'stack'),
-    env: { KAFKA_BROKERS: brokers, NODE_OPTIONS: process.env.BENCH_NODE_OPTIONS },
+    env: { KAFKA_BROKERS: brokers },
   });
   const children = [];
   let baselines;

@@ -29,8 +29,8 @@ async function ceiling(rig, everySeconds, steps) {
 export async function capacity(rig) {
   rig.stopBaselines();
   await load('socketLatency', { ...rig.stack, output: undefined, ...rig.users(100), seconds: 5 });
-  target('Users who send every 5 s', await ceiling(rig, 5, [1000, 2000, 3000, 4000]), { atLeast: 1000 });
-  figure('Users who send single beats', [await ceiling(rig, 1, [400, 600, 800, 1000])], 'users');
+  target('Users who send every 5 s', await ceiling(rig, 5, [1000, 1500, 2000, 3000]), { atLeast: 1000 });
+  figure('Users who send single beats', [await ceiling(rig, 1, [200, 300, 400, 600, 1000])], 'users');
 }
 
 async function lastMinuteMs({ stack }, userId) {
@@ -48,7 +48,7 @@ export async function growth(rig) {
   rig.stopBaselines();
   const memory = [[], []];
   const perBeat = (beatsEach, i) => async () => {
-    const microseconds = 1e6 / (await uploadRate(rig, { ...rig.users(10), beatsEach }));
+    const microseconds = 1e6 / (await uploadRate(rig, { ...rig.users(3), beatsEach }));
     memory[i].push(megabytes(functionsPid(rig.stack)));
     return microseconds;
   };

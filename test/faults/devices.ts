@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { oneTo, T0 } from '../support/beats.ts';
 import { seeded } from '../support/random.ts';
 
-export const USERS = 56;
+const USERS = 56;
 /** These send no timestamps. They cannot retry, so a request of theirs without an answer may or may not count. */
 const UNTIMED_USERS = 6;
 const MAX_BEATS_A_USER = 6000;

@@ -1,0 +1,152 @@
+import type { EventRecord } from '../../lib/kafka/lambda-event.ts';
+import type { Header, StoredRecord } from '../../lib/kafka/records.ts';
+
+/** Reads the varints and fields of Kafka's record format. */
+export class Cursor {
+  readonly bytes: Buffer;
+  at: number;
+
+  constructor(bytes: Buffer, at: number) {
+    this.bytes = bytes;
+    this.at = at;
+  }
+
+  varint(): number {
+    let value = 0;
+    let scale = 1;
+    let byte = 0x80;
+    for (; byte & 0x80; scale *= 128) {
+      byte = this.bytes[this.at++] ?? 0;
+      value += (byte & 0x7f) * scale;
+    }
+    return value % 2 ? -(value + 1) / 2 : value / 2;
+  }
+
+  field(): Buffer | null {
+    const length = this.varint();
+    if (length < 0) return null;
+    this.at += length;
+    return this.bytes.subarray(this.at - length, this.at);
+  }
+
+  text(encoding: 'base64' | 'utf8'): string | undefined {
+    const length = this.varint();
+    if (length < 0) return undefined;
+    this.at += length;
+    return this.bytes.toString(encoding, this.at - length, this.at);
+  }
+
+  signedBytes(): number[] {
+    const signed = new Array<number>(Math.max(0, this.varint()));
+    const { bytes, at } = this;
+    for (let i = 0; i < signed.length; i++) signed[i] = ((bytes[at + i] ?? 0) << 24) >> 24;
+    this.at += signed.length;
+    return signed;
+  }
+
+  skip(): this {
+    const length = this.varint();
+    this.at += Math.max(0, length);
+    return this;
+  }
+}
+
+/** What the records of one batch have in common. */
+export interface BatchOrigin {
+  topic: string;
+  partition: number;
+  /** True if the broker set the timestamps, false if the producer did. */
+  appendTime: boolean;
+  bytes: Buffer;
+  /** The last key or header name that was read, which the next record mostly repeats. */
+  recent: { start: number; end: number; text: string | undefined }[];
+}
+
+function repeatedText(
+  cursor: Cursor,
+  { recent }: BatchOrigin,
+  slot: number,
+  encoding: 'base64' | 'utf8',
+): string | undefined {
+  const { bytes, at: start } = cursor;
+  const last = recent[slot];
+  let same = last !== undefined;
+  for (let i = 0; last && same && i < last.end - last.start; i++)
+    same = bytes[start + i] === bytes[last.start + i];
+  if (last && same) {
+    cursor.at += last.end - last.start;
+    return last.text;
+  }
+  const text = cursor.text(encoding);
+  recent[slot] = { start, end: cursor.at, text };
+  return text;
+}
+
+/** A record that stays in the fetched bytes until a part of it is asked for. A poller never asks for buffers. */
+export class PackedRecord implements StoredRecord {
+  readonly offset: number;
+  readonly timestamp: number;
+  /** Of its key, value and headers together. */
+  readonly size: number;
+  readonly headerSize: number;
+  readonly #origin: BatchOrigin;
+  readonly #keyAt: number;
+
+  /** `cursor` stands at the key, and is left at the headers. */
+  constructor(origin: BatchOrigin, offset: number, timestamp: number, cursor: Cursor, end: number) {
+    this.#origin = origin;
+    this.#keyAt = cursor.at;
+    this.offset = offset;
+    this.timestamp = timestamp;
+    this.size = end - cursor.at;
+    this.headerSize = end - cursor.skip().skip().at;
+  }
+
+  get topic(): string {
+    return this.#origin.topic;
+  }
+
+  get partition(): number {
+    return this.#origin.partition;
+  }
+
+  get key(): Buffer | null {
+    return this.#cursor().field();
+  }
+
+  get value(): Buffer | null {
+    return this.#cursor().skip().field();
+  }
+
+  get headers(): Header[] {
+    const cursor = this.#cursor().skip().skip();
+    return Array.from(
+      { length: cursor.varint() },
+      (): Header => [cursor.text('utf8') ?? '', cursor.field() ?? Buffer.alloc(0)],
+    );
+  }
+
+  toEventRecord(): EventRecord {
+    const { topic, partition, appendTime } = this.#origin;
+    const timestampType = appendTime ? 'LOG_APPEND_TIME' : 'CREATE_TIME';
+    const { offset, timestamp } = this;
+    const cursor = this.#cursor();
+    const key = repeatedText(cursor, this.#origin, 0, 'base64');
+    const value = cursor.text('base64');
+    const headers = new Array<Record<string, number[]>>(cursor.varint());
+    for (let i = 0; i < headers.length; i++) {
+      const name = repeatedText(cursor, this.#origin, 1, 'utf8') ?? '';
+      // A key that is known in advance makes the object several times cheaper.
+      headers[i] =
+        name === 'heartwire.v1' ? { 'heartwire.v1': cursor.signedBytes() } : { [name]: cursor.signedBytes() };
+    }
+    const record: EventRecord = { topic, partition, offset, timestamp, timestampType, key, value, headers };
+    if (key === undefined) delete record.key;
+    if (value === undefined) delete record.value;
+    return record;
+  }
+
+  #cursor(): Cursor {
+    return new Cursor(this.#origin.bytes, this.#keyAt);
+  }
+}
