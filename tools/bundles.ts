@@ -16,6 +16,8 @@ export const FUNCTION_BUNDLE: BuildOptions = {
   minify: true,
   // The AWS SDK's ES modules can be shaken down to the commands in use.
   mainFields: ['module', 'main'],
+  // Only its types are used, and its index also loads an RPC framework and container files.
+  alias: { avsc: 'avsc/lib/types.js' },
   banner: {
     js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",
   },

@@ -1,6 +1,7 @@
 import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
-import kafkajs, { type Cluster, type Kafka } from 'kafkajs';
+import type { Cluster, KafkaConfig, Logger } from 'kafkajs';
+import KafkaCluster from 'kafkajs/src/cluster/index.js';
 import { type KafkaSettings, kafkaSettings } from '../settings/kafka.ts';
 import { mendIdleTimer } from './idle-timer.ts';
 import { authority, saslOptions } from './security.ts';
@@ -15,31 +16,24 @@ const METADATA_MAX_AGE_MS = 2000;
  * and after any failure destroy it and open another, so that no half-dead state outlives an error.
  */
 export interface Connection {
-  kafka: Kafka;
+  /** For a kafkajs client of the same life. */
+  config: KafkaConfig;
   /** Connects if need be, and has fresh metadata for `topics`. */
   cluster(topics: readonly string[]): Promise<Cluster>;
   destroy(): void;
 }
 
-/** kafkajs hands its cluster, the level that can produce and fetch by partition, to partition assigners. */
-function clusterOf(kafka: Kafka): Cluster {
-  const found: Cluster[] = [];
-  kafka.consumer({
-    groupId: 'never-joined',
-    allowAutoTopicCreation: false,
-    // As Lambda's pollers read. Otherwise an open transaction would make a commit seem to lie past the end.
-    readUncommitted: true,
-    metadataMaxAge: METADATA_MAX_AGE_MS,
-    partitionAssigners: [
-      (context) => {
-        found.push(context.cluster);
-        return kafkajs.PartitionAssigners.roundRobin(context);
-      },
-    ],
-  });
-  if (!found[0]) throw new Error('kafkajs did not hand over its cluster');
-  return found[0];
-}
+const ignore = (): void => undefined;
+const silent: Logger = {
+  info: ignore,
+  error: ignore,
+  warn: ignore,
+  debug: ignore,
+  setLogLevel: ignore,
+  namespace: () => silent,
+};
+/** As Lambda's pollers read. Otherwise an open transaction would make a commit seem to lie past the end. */
+export const READ_UNCOMMITTED = 0;
 
 export async function openConnection(
   { brokers, auth, tls }: KafkaSettings = kafkaSettings(),
@@ -47,7 +41,7 @@ export async function openConnection(
   const [sasl, ca] = await Promise.all([saslOptions(auth), authority(tls)]);
   const sockets = new Set<Socket>();
   let destroyed = false;
-  const kafka = new kafkajs.Kafka({
+  const config: KafkaConfig = {
     clientId: 'heartwire',
     // Without retries kafkajs tries only the first, so each life starts from another.
     brokers: rotated(brokers),
@@ -55,7 +49,7 @@ export async function openConnection(
     connectionTimeout: 5000,
     enforceRequestTimeout: false,
     retry: { retries: 0 },
-    logLevel: kafkajs.logLevel.NOTHING,
+    logCreator: () => ignore,
     socketFactory: ({ host, port, onConnect }) => {
       if (destroyed) throw new Error('the connection was given up');
       const socket = tls
@@ -65,11 +59,18 @@ export async function openConnection(
       socket.once('close', () => sockets.delete(socket));
       return socket.setNoDelay(true).setKeepAlive(true, 60_000);
     },
+  };
+  // The level of kafkajs that works by partition. Its producer, consumer and admin stay out of the bundles.
+  const cluster = new KafkaCluster({
+    ...config,
+    logger: silent,
+    metadataMaxAge: METADATA_MAX_AGE_MS,
+    allowAutoTopicCreation: false,
+    isolationLevel: READ_UNCOMMITTED,
   });
-  const cluster = clusterOf(kafka);
   let connected: Promise<void> | undefined;
   return {
-    kafka,
+    config,
     async cluster(topics) {
       connected ??= cluster.connect();
       await connected;

@@ -28,3 +28,13 @@ declare module 'kafkajs/src/protocol/encoder.js' {
     writeBytes(value: Buffer): this;
   }
 }
+
+declare module 'kafkajs/src/cluster/index.js' {
+  const Cluster: new (options: object) => import('kafkajs').Cluster;
+  export default Cluster;
+}
+
+declare module 'kafkajs/src/producer/partitioners/default/index.js' {
+  const createPartitioner: import('kafkajs').ICustomPartitioner;
+  export default createPartitioner;
+}

@@ -1,6 +1,7 @@
-import kafkajs, { type PartitionMetadata } from 'kafkajs';
+import type { PartitionMetadata } from 'kafkajs';
+import createPartitioner from 'kafkajs/src/producer/partitioners/default/index.js';
 
-const javaCompatible = kafkajs.Partitioners.DefaultPartitioner();
+const javaCompatible = createPartitioner();
 
 /** Places keys as Java's producer does. It hashes once for a run of records that share a key buffer. */
 export function partitioner(partitionCount: number): (key: Buffer | null) => number {

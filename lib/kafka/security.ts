@@ -1,9 +1,13 @@
 import { readFile } from 'node:fs/promises';
-import { generateAuthToken } from 'aws-msk-iam-sasl-signer-js';
 import type { SASLOptions } from 'kafkajs';
 import { SettingError } from '../runtime/errors.ts';
 import { resolveLogin, secretField } from '../secrets/secrets-manager.ts';
 import type { KafkaAuth, KafkaSettings } from '../settings/kafka.ts';
+
+async function mskToken(region: string): Promise<{ value: string }> {
+  const { generateAuthToken } = await import('aws-msk-iam-sasl-signer-js');
+  return { value: (await generateAuthToken({ region })).token };
+}
 
 export async function saslOptions(auth: KafkaAuth): Promise<SASLOptions | undefined> {
   switch (auth.kind) {
@@ -13,9 +17,7 @@ export async function saslOptions(auth: KafkaAuth): Promise<SASLOptions | undefi
       // Signed anew for every login, because a token lasts only 15 minutes.
       return {
         mechanism: 'oauthbearer',
-        oauthBearerProvider: async () => ({
-          value: (await generateAuthToken({ region: auth.region })).token,
-        }),
+        oauthBearerProvider: () => mskToken(auth.region),
       };
     case 'plain':
       return { mechanism: 'plain', ...(await resolveLogin(auth.login)) };

@@ -1,12 +1,11 @@
 import type { Cluster } from 'kafkajs';
 import errors from 'kafkajs/src/protocol/error.js';
 import fetchRequest from 'kafkajs/src/protocol/requests/fetch/v11/request.js';
+import { READ_UNCOMMITTED } from '../../lib/kafka/connection.ts';
 import { exchangeWith } from '../../lib/kafka/wire.ts';
 import type { Fetched, Offsets } from './broker.ts';
 import { readBatches } from './read-batches.ts';
 
-/** Lambda's pollers have no isolation setting, so aborted records must be assumed to arrive. */
-const READ_UNCOMMITTED = 0;
 const PARTITION_BYTES = 2 * 1024 * 1024;
 
 function check(code: number): void {

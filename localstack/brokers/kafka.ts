@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Cluster } from 'kafkajs';
+import kafkajs, { type Cluster } from 'kafkajs';
 import { groupBy } from '../../lib/domain/group.ts';
 import { type Connection, openConnection } from '../../lib/kafka/connection.ts';
 import { kafkaPublisher } from '../../lib/kafka/kafka-publisher.ts';
@@ -23,8 +23,8 @@ async function patiently<T>(call: () => Promise<T>): Promise<T> {
   }
 }
 
-async function createMissing({ kafka }: Connection, specs: readonly TopicSpec[]): Promise<string[]> {
-  const admin = kafka.admin();
+async function createMissing({ config }: Connection, specs: readonly TopicSpec[]): Promise<string[]> {
+  const admin = new kafkajs.Kafka(config).admin();
   await admin.connect();
   try {
     const existing = await admin.listTopics();

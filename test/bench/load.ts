@@ -1,8 +1,10 @@
 // The load, in a process of its own. It keeps to a schedule whatever the system does, and counts each delay from the
 // time at which the beat was due, so that a stall shows in every beat that it holds up.
+
 import { once } from 'node:events';
 import { Agent, request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
+import kafkajs from 'kafkajs';
 import WebSocket from 'ws';
 import { beatCodec } from '../../lib/avro/beats.ts';
 import { rateCodec } from '../../lib/avro/rates.ts';
@@ -79,7 +81,7 @@ const jobs = {
   /** From heart-beats to heart-rates, read as any consumer would: only what is committed. */
   async topicLatency({ brokers, prefix, ...schedule }) {
     const connection = await openPlainConnection([brokers]);
-    const consumer = connection.kafka.consumer({
+    const consumer = new kafkajs.Kafka(connection.config).consumer({
       groupId: `bench-${Date.now()}`,
       readUncommitted: false,
       maxWaitTimeInMs: 500,

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import kafkajs from 'kafkajs';
 import { expect } from 'vitest';
 import { groupBy } from '../../lib/domain/group.ts';
 import { groupName, TOPICS } from '../../lib/kafka/topics.ts';
@@ -208,7 +209,7 @@ export const WHILE_IDLE = {
   'partitions are added': (run) =>
     whileIdle(run, async () => {
       const connection = await run.world.direct();
-      const admin = connection.kafka.admin();
+      const admin = new kafkajs.Kafka(connection.config).admin();
       const count = (await run.world.broker.ranges(TOPICS.beats)).length + run.random.between(1, 4);
       await admin.connect();
       await admin.createPartitions({

@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CreateSecretCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
+import kafkajs from 'kafkajs';
 import { afterAll, describe, expect, it } from 'vitest';
 import { openPlainConnection } from '../../lib/kafka/connection.ts';
 import { startKafkaNode } from '../../localstack/kafka/node.ts';
@@ -95,7 +96,7 @@ describe('on a cluster with SASL over TLS', () => {
     const { stdout } = await cli(['topics', '--stage', 'qa', ...flags], { env: plain });
     expect(stdout).toMatch(/^Created qa\.heart-beats\n.*^qa\.heart-rates +3 /ms);
     const connection = await openPlainConnection([`${HOST}:${port + 2}`]);
-    const admin = connection.kafka.admin();
+    const admin = new kafkajs.Kafka(connection.config).admin();
     await admin.connect();
     const asked = { type: 2, name: 'qa.heart-rates', configNames: ['retention.ms'] };
     const { resources } = await admin.describeConfigs({ resources: [asked] }).finally(connection.destroy);
