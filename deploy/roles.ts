@@ -59,7 +59,7 @@ function mskStatements(definition: FunctionDefinition, clusterArn: string): Stat
       triggers.map((each) => each.consumerGroupId).map(under('group')),
     ),
     ...allow('kafka-cluster', ['DescribeClusterDynamicConfiguration'], polled),
-    ...allow('kafka', ['DescribeCluster', 'DescribeClusterV2', 'GetBootstrapBrokers'], polled),
+    ...allow('kafka', ['DescribeClusterV2', 'GetBootstrapBrokers'], polled),
   ];
 }
 
@@ -87,7 +87,7 @@ export function roleFor(
   const Statement = [
     ...allow(
       'logs',
-      ['CreateLogStream', 'PutLogEvents'],
+      ['CreateLogGroup', 'CreateLogStream', 'PutLogEvents'],
       [ownArn('logs', `log-group:/aws/lambda/${definition.name}:*`)],
     ),
     ...Object.entries(tables).flatMap(([table, actions]) =>
