@@ -1,4 +1,4 @@
-import { DynamoDBClient, paginateQuery } from '@aws-sdk/client-dynamodb';
+import { DynamoDBClient, PutItemCommand, paginateQuery } from '@aws-sdk/client-dynamodb';
 
 /** What is really in a table for a user, whether or not the API shows it. */
 export async function itemsOf({ dynamodb }, table, userId) {
@@ -12,4 +12,10 @@ export async function itemsOf({ dynamodb }, table, userId) {
   for await (const page of paginateQuery({ client }, query)) items.push(...page.Items);
   client.destroy();
   return items;
+}
+
+export async function putItem({ dynamodb }, table, item) {
+  const client = new DynamoDBClient({ endpoint: dynamodb });
+  await client.send(new PutItemCommand({ TableName: `heartwire-local-${table}`, Item: item }));
+  client.destroy();
 }
