@@ -31,7 +31,7 @@ function greeting({ http, websocket, kafka }: Endpoints, { demo, auth, dataDir }
       : []),
     'Try:',
     ...(auth ? [`  TOKEN=$(npx heartwire token --user '*'${folder})`] : []),
-    `  ${curl} ${http}/heart-beats -d '{"userId":1,"hri":70,"qrs":"N"}'`,
+    `  ${curl} '${http}/heart-beats?wait=true' -d '{"userId":1,"hri":70,"qrs":"N"}'`,
     `  ${curl} ${http}/users/1/heart-rates`,
     'Ctrl-C stops it.',
   ].join('\n');
