@@ -30,12 +30,13 @@ export function withFileOptions(command: Command): Command {
 export function timeFlag(flag: string, text: string, options: ReadOptions, notes: Set<string>): number {
   if (/^(0|\d{12,14})$/.test(text)) return Number(text);
   if (/^\d{9,11}$/.test(text)) return Number(text) * 1000;
+  const withTime = text.includes(':') ? text : text.replace(/Z?$/, ' 00:00$&');
   try {
-    const ms = dateReader({ options, notes })(text.includes(':') ? text : `${text} 00:00`);
+    const ms = dateReader({ options, notes })(withTime);
     if (ms < 0) throw new HeartwireError('it is before 1970');
     return ms;
   } catch (error) {
-    throw new HeartwireError(`${flag}: ${messageOf(error)}`);
+    throw new HeartwireError(`${flag}: ${messageOf(error).replace(withTime, () => text)}`);
   }
 }
 
