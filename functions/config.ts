@@ -13,7 +13,7 @@ export const handler: HttpHandler = httpHandler({
     if (event.requestContext.http.method === 'OPTIONS') return NO_CONTENT;
     throw new Problem(
       404,
-      `There is no route ${event.requestContext.http.method} ${event.rawPath.slice(0, 200)}.`,
+      `There is no route ${event.requestContext.http.method} ${event.rawPath.slice(0, 200)}. Check the method as well as the path.`,
     );
   },
 });

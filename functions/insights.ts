@@ -11,6 +11,7 @@ import {
   numberParameter,
   pinnedRange,
   rangeParameters,
+  refuseRateParameters,
 } from '../lib/http/parameters.ts';
 import { Problem } from '../lib/http/problem.ts';
 import { json, nextLink, pageTimer, type Reply, urlWith } from '../lib/http/replies.ts';
@@ -19,6 +20,7 @@ const MAX_STEP_SECONDS = 7 * 86_400;
 const HRV_TIME_MS = 25_000;
 
 async function summary({ event, userId }: UserRequest): Promise<Reply> {
+  refuseRateParameters(event);
   const range = rangeParameters(event, Date.now());
   const stepMs = (numberParameter(event, 'stepSeconds', 1, MAX_STEP_SECONDS) ?? 60) * 1000;
   const { buckets, nextMs } = await summarise(
@@ -34,6 +36,7 @@ async function summary({ event, userId }: UserRequest): Promise<Reply> {
 }
 
 async function hrv({ event, userId }: UserRequest): Promise<Reply> {
+  refuseRateParameters(event);
   const range = rangeParameters(event, Date.now(), 300);
   const tooLong = pageTimer(HRV_TIME_MS);
   // The figures of a range cannot be paged, and those of a part of it would mislead.
@@ -50,6 +53,7 @@ async function hrv({ event, userId }: UserRequest): Promise<Reply> {
 }
 
 async function alerts({ event, userId }: UserRequest): Promise<Reply> {
+  refuseRateParameters(event);
   const range = rangeParameters(event, Date.now());
   const cursor = cursorParameter(event, /^ended(\.[\da-f]{12,14}){2}$/)?.[0];
   const { episodes, next } = await readEpisodes(userId, range, limitParameter(event), cursor);

@@ -6,6 +6,24 @@ import { toEpochMs } from './values.ts';
 
 export const MAX_PAGE_SIZE = 10_000;
 
+const loosely = (name: string): string => name.toLowerCase().replace(/[_-]/g, '');
+
+/** Unknown parameters are ignored, but a misspelt one would get a plausible answer to another question. */
+function textOf({ queryStringParameters: query }: APIGatewayProxyEventV2, field: string): string | undefined {
+  if (Object.keys(query ?? {}).some((name) => name !== field && loosely(name) === loosely(field))) {
+    throw new Problem(400, `The parameter is spelt ${field}.`, { field });
+  }
+  return query?.[field];
+}
+
+/** For the routes that share the range of /heart-rates, but not its other parameters. */
+export function refuseRateParameters(event: APIGatewayProxyEventV2): void {
+  choiceParameter(event, 'format', ['json']);
+  if (textOf(event, 'afterSeq') !== undefined) {
+    throw new Problem(400, 'afterSeq applies only to /heart-rates.', { field: 'afterSeq' });
+  }
+}
+
 function wholeNumber(field: string, text: string, min: number, max: number): number {
   const value = Number(text);
   if (/^\d+$/.test(text) && value >= min && value <= max) return value;
@@ -22,7 +40,7 @@ export function numberParameter(
   min: number,
   max: number,
 ): number | undefined {
-  const text = event.queryStringParameters?.[field];
+  const text = textOf(event, field);
   return text === undefined ? undefined : wholeNumber(field, text, min, max);
 }
 
@@ -31,7 +49,7 @@ export function choiceParameter<T extends string>(
   field: string,
   choices: readonly T[],
 ): T | undefined {
-  const text = event.queryStringParameters?.[field]?.toLowerCase();
+  const text = textOf(event, field)?.toLowerCase();
   const chosen = choices.find((choice) => choice === text);
   if (text === undefined || chosen) return chosen;
   throw new Problem(400, `${field} must be one of ${choices.join(', ')}.`, { field });
@@ -42,7 +60,7 @@ export function limitParameter(event: APIGatewayProxyEventV2): number {
 }
 
 function timeParameter(event: APIGatewayProxyEventV2, field: string): number | undefined {
-  const text = event.queryStringParameters?.[field];
+  const text = textOf(event, field);
   if (text === undefined) return undefined;
   if (text === '0') return 0;
   // An unescaped "+" in a query arrives as a space.
@@ -80,7 +98,7 @@ export function pinnedRange({ fromMs }: TimeRange): Record<string, string | null
 }
 
 export function cursorParameter(event: APIGatewayProxyEventV2, pattern: RegExp): RegExpExecArray | undefined {
-  const text = event.queryStringParameters?.cursor;
+  const text = textOf(event, 'cursor');
   const match = text === undefined ? undefined : pattern.exec(text);
   if (match === null) throw new Problem(400, 'cursor must come from a Link header.', { field: 'cursor' });
   return match;

@@ -38,6 +38,16 @@ describe('summaries', () => {
   });
 });
 
+it.each([
+  ['heart-rates/summary?format=csv', 'format'],
+  ['hrv?afterSeq=5', 'afterSeq'],
+  ['alerts?afterSeq=5', 'afterSeq'],
+  ['heart-rates?lastNseconds=3600', 'lastNSeconds'],
+  ['heart-rates/summary?step_seconds=300', 'stepSeconds'],
+])('%s is refused, and not answered as another question', async (path, field) => {
+  expect(await api.get(`/users/1/${path}`)).toMatchObject({ status: 400, body: { field } });
+});
+
 describe('variability', () => {
   it('gives the worked example, within the default five minutes', async () => {
     const userId = newUser();
