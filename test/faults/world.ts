@@ -117,6 +117,7 @@ export async function proxiedWorld(root = packagePath()) {
           TABLE_PREFIX: 'heartwire-local-',
           AWS_ACCESS_KEY_ID: sandbox,
           LOG_LEVEL: 'silent',
+          POWERTOOLS_METRICS_DISABLED: 'true',
         };
         sandboxes.set(
           sandbox,
