@@ -24,11 +24,14 @@ function report(message: Report): void {
 
 /** The launcher starts Kafka at the same time as this process. */
 async function ensureTopics(broker: Broker): Promise<void> {
-  const deadlineMs = Date.now() + Number(optionalText('HEARTWIRE_KAFKA_WAIT_MS') ?? 0);
+  const waitMs = Number(optionalText('HEARTWIRE_KAFKA_WAIT_MS') ?? 0);
+  let deadlineMs: number | undefined;
   for (;;) {
     try {
       return void (await broker.ensureTopics(topicSpecs(DEFAULT_TOPIC_OPTIONS)));
     } catch (error) {
+      // Counted from the first failure, so that one silent connection cannot use up all of the wait.
+      deadlineMs ??= Date.now() + waitMs;
       if (!(error instanceof UnavailableError) || Date.now() > deadlineMs) throw error;
       await sleep(100);
     }

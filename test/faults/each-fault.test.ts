@@ -39,6 +39,20 @@ describe('each beat counts once', () => {
 });
 
 describe('ingest', () => {
+  it('starts although its first connections to Kafka die in silence', async () => {
+    const world = await proxiedWorld();
+    await world.stack.kill();
+    let firstAtMs;
+    world.kafkaProxy.admit = () => {
+      firstAtMs ??= Date.now();
+      return Date.now() - firstAtMs > 2000;
+    };
+    await world.killAll();
+    const api = apiOf(world.stack);
+    await api.send(steady(1, 9));
+    expect(await api.history(1, 9)).toHaveLength(9);
+  });
+
   it('answers 202 to wait=true while DynamoDB is out, and the beat still counts', async () => {
     const world = await proxiedWorld();
     const api = apiOf(world.stack);

@@ -10,6 +10,8 @@ export async function kafkaProxy(port, brokerPort) {
     /** Asked for each Produce request: nothing, 'in-mid-request', or 'before-the-reply'. */
     cut: () => undefined,
     cuts: 0,
+    /** Whether new connections get through at all. */
+    admit: () => true,
     acks: new Set(),
     /** As a NAT gateway does with idle connections: they stay open, and nothing gets through any more. */
     deaden() {
@@ -24,7 +26,7 @@ export async function kafkaProxy(port, brokerPort) {
   const server = createServer({ noDelay: true }, (client) => {
     const broker = connect({ port: brokerPort, host: HOST, noDelay: true });
     const link = {
-      dead: false,
+      dead: !proxy.admit(),
       doomed: false,
       end() {
         links.delete(link);
