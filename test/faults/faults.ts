@@ -176,7 +176,7 @@ export const MIXABLE = {
   },
 
   'Kafka connections die in silence': ({ world }) =>
-    until('connections to deaden', () => world.kafkaProxy.deaden() > 3, STRIKE_LIMIT_MS),
+    until('connections to deaden', () => world.kafkaProxy.deaden(4), STRIKE_LIMIT_MS),
 
   async 'DynamoDB is out for 30 s'({ world }) {
     let strikes = 0;
