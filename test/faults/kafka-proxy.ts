@@ -14,7 +14,7 @@ export async function kafkaProxy(port, brokerPort) {
     admit: () => true,
     acks: new Set(),
     /** As a NAT gateway does with idle connections: they stay open, and nothing gets through any more. */
-    deaden(atLeast) {
+    deaden(atLeast = 0) {
       // Striking at every look would be a total outage for a stack that is starting, which rightly gives up.
       if (links.size < atLeast) return false;
       for (const link of links) link.dead = true;
