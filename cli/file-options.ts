@@ -1,9 +1,9 @@
 import { type Command, Option } from 'commander';
+import { counted } from '../lib/domain/counted.ts';
 import { HeartwireError, messageOf } from '../lib/runtime/errors.ts';
 import { dateReader } from './files/dates.ts';
 import type { ReadOptions } from './files/reading.ts';
 import type { Recording } from './files/recording.ts';
-import { counted } from './output.ts';
 
 export interface FileOptions extends ReadOptions {
   start?: string;

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { rmSync } from 'node:fs';
 import { open, realpath, rename, stat, writeFile } from 'node:fs/promises';
 import type { Writable } from 'node:stream';
+import { counted } from '../lib/domain/counted.ts';
 import { codeOf, HeartwireError } from '../lib/runtime/errors.ts';
 
 /** Waits while the reader is behind, so that output never piles up in memory. */
@@ -19,10 +20,6 @@ export function table(rows: readonly (readonly (string | number)[])[]): string {
         .trimEnd(),
     )
     .join('\n');
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 /** To standard output for `-`. A file is replaced only once all of it is written. */

@@ -11,10 +11,6 @@ export function isEctopic(qrs: Qrs): boolean {
   return qrs === 'A' || qrs === 'V' || qrs === 'F';
 }
 
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 /** The time of day, with the date unless it is today. */
 export function when(timestamp: number): string {
   const date = new Date(timestamp);

@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { type Command, Option } from 'commander';
+import { counted } from '../../lib/domain/counted.ts';
 import { DEFAULT_RULE, type Rate } from '../../lib/domain/rate.ts';
 import { CSV_HEADER, csvRow } from '../../lib/domain/rate-csv.ts';
 import { HeartwireError } from '../../lib/runtime/errors.ts';
@@ -7,7 +8,7 @@ import { MAX_GAP_MS, MAX_HRI, MAX_WINDOW_SIZE } from '../../lib/settings/pipelin
 import { type FileOptions, readCounts, startShiftMs, withFileOptions } from '../file-options.ts';
 import { Tally } from '../files/tally.ts';
 import { example, wholeNumber } from '../options.ts';
-import { counted, writeOutput } from '../output.ts';
+import { writeOutput } from '../output.ts';
 
 const FORMATS = {
   text: {

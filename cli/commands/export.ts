@@ -1,8 +1,9 @@
 import { type Command, Option } from 'commander';
 import type { ExportFormat, Range } from '../../lib/client/index.ts';
+import { counted } from '../../lib/domain/counted.ts';
 import { timeFlag } from '../file-options.ts';
 import { example, seconds, userId } from '../options.ts';
-import { counted, progressBar, writeOutput } from '../output.ts';
+import { progressBar, writeOutput } from '../output.ts';
 import { connect, type ServerOptions, withServerOptions } from '../server.ts';
 
 interface Options extends ServerOptions {

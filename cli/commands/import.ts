@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { counted } from '../../lib/domain/counted.ts';
 import { copyMemory, NO_RESENDS, noteBeat } from '../../lib/domain/resends.ts';
 import { MAX_AHEAD_MS, MIN_EPOCH_MS } from '../../lib/domain/time.ts';
 import { HeartwireError } from '../../lib/runtime/errors.ts';
@@ -7,7 +8,7 @@ import { type FileOptions, readCounts, startShiftMs, withFileOptions } from '../
 import type { Recording } from '../files/recording.ts';
 import { Tally } from '../files/tally.ts';
 import { example, userId } from '../options.ts';
-import { counted, progressBar } from '../output.ts';
+import { progressBar } from '../output.ts';
 import { connect, type ServerOptions, serverOf, withServerOptions } from '../server.ts';
 import { replay, upload } from '../upload.ts';
 

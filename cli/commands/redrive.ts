@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
+import { counted } from '../../lib/domain/counted.ts';
 import { example } from '../options.ts';
-import { counted } from '../output.ts';
 import { redrive } from '../redrive.ts';
 import { type BrokerOptions, withBroker, withBrokerOptions } from '../with-broker.ts';
 

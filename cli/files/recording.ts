@@ -1,6 +1,6 @@
 import { type Beat, MAX_TIMESTAMP_MS } from '../../lib/domain/beat.ts';
+import { counted } from '../../lib/domain/counted.ts';
 import { codeOf, HeartwireError, messageOf } from '../../lib/runtime/errors.ts';
-import { counted } from '../output.ts';
 import { readDelimited } from './delimited.ts';
 import { readJson } from './json.ts';
 import { BadFile, BadRow, type Reading, type ReadOptions, unknownLayout } from './reading.ts';

@@ -1,8 +1,8 @@
 import { HeartwireClientError } from '../../lib/client/index.ts';
 import { pause } from '../../lib/client/timing.ts';
+import { counted } from '../../lib/domain/counted.ts';
 import type { App } from '../app.ts';
 import { button, every, h, setText } from '../dom.ts';
-import { counted } from '../format.ts';
 import { type Tile, tile } from './tile.ts';
 
 const LIST_EVERY_MS = 3000;

@@ -1,7 +1,8 @@
 import { type Client, HeartwireClientError } from '../../lib/client/index.ts';
 import { MAX_USER_ID } from '../../lib/domain/beat.ts';
+import { counted } from '../../lib/domain/counted.ts';
 import { button, field, form, h, setText } from '../dom.ts';
-import { counted, messageOf } from '../format.ts';
+import { messageOf } from '../format.ts';
 import { currentRoute, navigate, userLink } from '../route.ts';
 import type { SensedBeat } from './beat-clock.ts';
 import { connectStrap } from './strap.ts';

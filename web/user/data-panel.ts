@@ -1,7 +1,8 @@
 import type { ExportFormat } from '../../lib/client/index.ts';
+import { counted } from '../../lib/domain/counted.ts';
 import type { App } from '../app.ts';
 import { button, h, setText } from '../dom.ts';
-import { counted, messageOf } from '../format.ts';
+import { messageOf } from '../format.ts';
 import { navigate, rangeOf, type Span } from '../route.ts';
 
 export function dataPanel({ client, notice }: App, userId: number, shownSpan: () => Span): HTMLElement {

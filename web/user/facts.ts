@@ -1,5 +1,6 @@
+import { counted } from '../../lib/domain/counted.ts';
 import { h, setText } from '../dom.ts';
-import { counted, when } from '../format.ts';
+import { when } from '../format.ts';
 import type { Plot } from './plot.ts';
 
 const LISTED_RESETS = 5;

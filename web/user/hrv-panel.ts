@@ -1,7 +1,8 @@
 import type { Hrv, Range } from '../../lib/client/index.ts';
+import { counted } from '../../lib/domain/counted.ts';
 import type { App } from '../app.ts';
 import { every, h, setText } from '../dom.ts';
-import { counted, messageOf } from '../format.ts';
+import { messageOf } from '../format.ts';
 import { boundsOf, rangeOf, type Span } from '../route.ts';
 import { figures } from './facts.ts';
 
